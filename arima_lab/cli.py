@@ -1,5 +1,6 @@
 """The ``arima-lab`` command. Each command imports what it needs, so that ``--help`` is quick."""
 
+import gc
 from importlib.metadata import version
 from pathlib import Path
 from typing import Annotated
@@ -144,11 +145,14 @@ def select(
 
 def main() -> None:
     """Run the command line. Bad input ends in one message and exit status 1."""
+    gc.set_threshold(100_000)  # loading numba makes many objects and no garbage
     try:
         app(prog_name="arima-lab")
     except (InputError, OSError) as error:
         typer.echo(f"Error: {error}", err=True)
         raise SystemExit(1) from None
+    finally:
+        gc.freeze()  # or Python would look through them all again on its way out
 
 
 if __name__ == "__main__":

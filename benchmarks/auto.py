@@ -11,8 +11,8 @@ The damage begins 8 to 30 months before the end of the training data, and is dra
 
 MASE is scaled by the undamaged training data. Neither side is given real dates, which M3's package lacks, so
 neither uses calendar effects. Times are processor seconds on one thread; X-13's include its start and its
-report. The methods take turns on each series. X-13's runs are kept in benchmarks/cache/; delete that folder to
-measure them again.
+report. The methods take turns on each series. X-13's runs are kept in benchmarks/cache/; delete that
+folder to measure them again.
 """
 
 import argparse

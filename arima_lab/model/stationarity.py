@@ -16,6 +16,7 @@ from arima_lab.model.estimation import fit
 from arima_lab.model.sample import points_needed
 from arima_lab.model.series import as_series, is_constant
 from arima_lab.model.spec import MAX_DIFFERENCES, Spec
+from arima_lab.model.stl import season_and_remainder
 from arima_lab.model.transforms import Transform
 
 __all__ = [
@@ -236,8 +237,6 @@ def seasonal_strength(y: Any, *, period: int | None = None, transform: Transform
     >>> round(al.seasonal_strength(al.datasets.load("airline"), transform="log"), 2)
     0.96
     """
-    from statsmodels.tsa.seasonal import STL
-
     z, period = _prepared(y, period, transform)
     if period == 1:
         raise InputError(
@@ -247,9 +246,8 @@ def seasonal_strength(y: Any, *, period: int | None = None, transform: Transform
         raise InputError(f"Seasonal strength needs over two periods ({2 * period} values), not {len(z)}.")
     if is_constant(np.diff(z), like=z):
         return 0.0
-    jump = 1 + period // 7
-    parts = STL(z, period, seasonal=11, seasonal_deg=0, trend_jump=jump, low_pass_jump=jump).fit(inner_iter=2)
-    return float(max(0.0, 1 - parts.resid.var() / (parts.resid + parts.seasonal).var()))
+    season, remainder = season_and_remainder(z, period)
+    return float(max(0.0, 1 - remainder.var() / (remainder + season).var()))
 
 
 @checked

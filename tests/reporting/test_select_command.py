@@ -3,6 +3,7 @@
 import pickle
 import re
 import shlex
+import subprocess
 import sys
 from inspect import signature
 from types import SimpleNamespace
@@ -196,3 +197,12 @@ def test_every_override_that_auto_names_is_a_flag(select):
     assert flags <= set(re.findall(r"--[a-z-]+", select("--help").out))
     plain = select("air.csv", "--auto", "--no-outliers", "--no-calendar", "--no-average", "--log").out
     assert "chose ARIMA(0,1,1)(0,1,1)[12] on logs" in plain
+
+
+def test_a_plain_run_imports_none_of_the_slow_libraries(tmp_path):
+    al.datasets.load("airline").to_csv(tmp_path / "airline.csv")
+    command = [sys.executable, "-X", "importtime", "-m", "arima_lab.cli", "select", tmp_path / "airline.csv"]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
+    assert "Forecast, with a 95% interval" in done.stdout and "numba" in imported
+    assert not imported & {"scipy.signal", "scipy.stats", "scipy.optimize", "sklearn", "matplotlib"}
