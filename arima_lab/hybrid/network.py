@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -86,7 +87,7 @@ def train(
     objective = _Objective(lagged(scaled, lags)[rows], scaled[rows][:, None], hidden, decay)
     options = {"maxiter": _MOST_ITERATIONS, "gtol": 1e-5}  # with little decay the weights never settle
     for start in np.random.SeedSequence(seed).generate_state(repeats):
-        weights = _random_weights(lags, hidden, int(start))
+        weights = _random_weights(lags, hidden, int(start)).copy()
         best = minimize(objective.loss, weights, method="L-BFGS-B", jac=objective.gradient, options=options)
         w, v, b, v0 = _unpacked(best.x, lags, hidden)
         trained.append((w, b, v[:, 0], v0[0]))
@@ -94,6 +95,7 @@ def train(
     return Networks(w, b, v, v0, low, high)
 
 
+@lru_cache(maxsize=256)
 def _random_weights(lags: int, hidden: int, seed: int) -> np.ndarray:
     """Uniform within Glorot's bound for each layer."""
     draw = np.random.RandomState(seed).uniform
@@ -131,7 +133,7 @@ class _Objective:
     def gradient(self, weights: np.ndarray) -> np.ndarray:
         """By back-propagation, from the working of the latest loss."""
         w, v, nodes, errors = self.latest
-        blame = errors * v.T * (1 - nodes * nodes)  # each node's part in each error
+        blame = errors.dot(v.T) * (1 - nodes * nodes)  # each node's part in each error
         on_w, on_v = self.inputs.T.dot(blame) + self.decay * w, nodes.T.dot(errors) + self.decay * v
         return np.concatenate([on_w.ravel(), on_v.ravel(), _sum(blame), _sum(errors)]) / len(errors)
 

@@ -45,12 +45,15 @@ def acf(y: Any, lags: int = 24) -> pd.Series:
     >>> al.acf(al.datasets.load("lynx"), 3).round(2).tolist()
     [1.0, 0.71, 0.21, -0.19]
     """
-    values = as_series(y).to_numpy()
+    return pd.Series(_autocorrelations(as_series(y).to_numpy(), lags), name="acf").rename_axis("lag")
+
+
+def _autocorrelations(values: np.ndarray, lags: int) -> np.ndarray:
     _check_lags(values, lags)
     deviations = np.nan_to_num(values - np.nanmean(values))
     n = len(deviations)
     products = np.array([deviations[j:] @ deviations[: n - j] for j in range(lags + 1)])
-    return pd.Series(products / products[0], name="acf").rename_axis("lag")
+    return products / products[0]
 
 
 def _check_lags(values: np.ndarray, lags: int) -> None:
@@ -147,10 +150,10 @@ def ljung_box(residuals: Any, lags: int | None = None, *, fitted: int = 0, perio
     """
     from scipy.special import chdtrc
 
-    residuals = as_series(residuals)
-    n = int(residuals.count())
+    values = as_series(residuals).to_numpy()
+    n = int(np.count_nonzero(~np.isnan(values)))
     lags = _lags_to_test(lags, n, fitted, period)
-    r = acf(residuals, lags).to_numpy()[1:]
+    r = _autocorrelations(values, lags)[1:]
     j = np.arange(1, lags + 1)
     statistic = n * (n + 2) * np.sum(r**2 / (n - j))
     df = lags - fitted

@@ -3,7 +3,8 @@
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import lru_cache
+from functools import lru_cache, partial
+from itertools import groupby
 from math import isfinite, log
 from operator import attrgetter
 from typing import Any
@@ -13,6 +14,7 @@ import pandas as pd
 
 from arima_lab.errors import InputError, one_of
 from arima_lab.model import compiled
+from arima_lab.model.parallel import threads
 from arima_lab.model.regression import Regression
 from arima_lab.model.result import Fit
 from arima_lab.model.sample import Sample
@@ -23,6 +25,7 @@ from arima_lab.model.transforms import Transform, power_of
 __all__ = ["Fitter", "refit", "transplant"]
 
 _NO_EFFECTS = np.zeros(0)
+_SIZE = attrgetter("k")
 
 # Factors 1 + a B + b B^2. Put on both sides of a model they cancel, so each is another spelling of white
 # noise, and the far-flung maxima of a mixed model's likelihood lie close to such spellings.
@@ -61,38 +64,46 @@ class Fitter:
     ) -> list[Fit | InputError]:
         """Fit `specs` from the smallest up; one that cannot be fitted gives its error instead.
 
-        `tick` is called after each, for a progress bar.
+        Models of one size do not start from each other, so they share the cores, with the same results as in
+        turn. `tick` is called after each, for a progress bar.
         """
-        outcomes: dict[Spec, Fit | InputError] = {}
-        for spec in sorted(specs, key=lambda spec: spec.k):
-            try:
-                outcomes[spec] = self.fit(spec)
-            except InputError as error:
-                outcomes[spec] = error
-            tick()
-        return [outcomes[spec] for spec in specs]
+        errors: dict[Spec, InputError] = {}
+        with threads(len(specs) * len(self.y)) as side_by_side:
+            for _, alike in groupby(sorted(specs, key=_SIZE), _SIZE):
+                searches = {spec: self._search(spec) for spec in alike if spec not in self.fits}
+                for spec, outcome in zip(searches, side_by_side(_outcome, searches.values()), strict=True):
+                    if isinstance(outcome, Fit):
+                        self._keep(outcome)
+                    else:
+                        errors[spec] = outcome
+                    tick()
+        return [errors.get(spec) or self.fits[spec] for spec in specs]
 
     def fit(self, spec: Spec) -> Fit:
         if spec not in self.fits:
-            nested, complete = self._nested(spec)
-            starts, exact = [_padded(fit, spec) for fit in nested[:2]], self.method == "ml"
-            if not (nested and complete and exact and self.thorough):
-                starts.append(np.zeros(spec.n_coefficients))
-            if exact and (self.thorough or not nested):
-                starts += _cancelling_starts(spec)
-            self._climb(spec, starts, regressions=not nested or (self.thorough and not (complete and exact)))
+            self._keep(self._search(spec)())
         return self.fits[spec]
 
     def lift(self) -> None:
         """Refit any model that scores below one nested in it, as it can when that one was fitted later."""
-        for spec in sorted(self.fits, key=lambda spec: spec.k):
+        for spec in sorted(self.fits, key=_SIZE):
             if better := [fit for fit in self._nested(spec)[0] if fit.loglik > self.fits[spec].loglik]:
-                self._climb(spec, [_padded(fit, spec) for fit in better], regressions=False)
+                starts = [_padded(fit, spec) for fit in better]
+                self._keep(_estimate(self._sample(spec), spec, self.method, starts, regressions=False))
 
-    def _climb(self, spec: Spec, starts: list[np.ndarray], regressions: bool) -> None:
-        sample = self._sample(spec)
-        self.fits[spec] = _estimate(sample, spec, self.method, starts, regressions)
-        self._by_terms[sample][sum(self._term_bits(spec))] = self.fits[spec]
+    def _search(self, spec: Spec) -> Callable[[], Fit]:
+        """The estimation of `spec`, with its starts chosen and ready to run."""
+        nested, complete = self._nested(spec)
+        starts, exact = [_padded(fit, spec) for fit in nested[:2]], self.method == "ml"
+        if not (nested and complete and exact and self.thorough):
+            starts.append(np.zeros(spec.n_coefficients))
+        if exact and (self.thorough or not nested):
+            starts += _cancelling_starts(spec)
+        regressions = not nested or (self.thorough and not (complete and exact))
+        return partial(_estimate, self._sample(spec), spec, self.method, starts, regressions)
+
+    def _keep(self, fit: Fit) -> None:
+        self.fits[fit.spec] = self._by_terms[fit._sample][sum(self._term_bits(fit.spec))] = fit
 
     def _nested(self, spec: Spec) -> tuple[list[Fit], bool]:
         """Earlier fits nested in `spec`, best first, and whether all those one term smaller are there."""
@@ -112,6 +123,13 @@ class Fitter:
     def _term_bits(self, spec: Spec) -> list[int]:
         names = [*spec.coefficient_names, *["constant"] * spec.constant]
         return [1 << self._bits.setdefault(name, len(self._bits)) for name in names]
+
+
+def _outcome(search: Callable[[], Fit]) -> Fit | InputError:
+    try:
+        return search()
+    except InputError as error:
+        return error
 
 
 def _padded(smaller: Fit, spec: Spec) -> np.ndarray:

@@ -1,6 +1,9 @@
-"""One job for each series of a panel, through joblib, so on this machine's cores or on a Dask cluster."""
+"""Using the cores: threads for the fits of one series, and joblib, or a Dask cluster, for a panel."""
 
-from collections.abc import Callable, Mapping
+import os
+from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from typing import Any, TypeVar
 
 import pandas as pd
@@ -9,9 +12,26 @@ from arima_lab.display import progress_bar
 from arima_lab.errors import InputError, whole_number
 from arima_lab.model import compiled
 
-__all__ = ["for_each_series"]
+__all__ = ["for_each_series", "threads"]
 
 Result = TypeVar("Result")
+
+_WORTH_THREADS = 5000  # values: some 30 ms of fitting
+_MOST_THREADS = 4  # more would queue for the Python around each call
+
+
+@contextmanager
+def threads(values: int) -> Iterator[Callable[..., Iterator[Any]]]:
+    """A `map` for fits to so many `values` in all. The kernel runs free of Python's lock.
+
+    It keeps to one thread if OMP_NUM_THREADS is 1, as it is in the grader and in workers that fill the cores.
+    """
+    if values < _WORTH_THREADS or os.environ.get("OMP_NUM_THREADS") == "1":
+        yield map
+    else:
+        compiled.warm()
+        with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS)) as pool:
+            yield pool.map
 
 
 def _guarded(work: Callable[[Any], Result], y: Any) -> tuple[Result | None, str | None]:

@@ -9,6 +9,7 @@ from scipy.linalg import toeplitz
 from scipy.stats import multivariate_normal
 
 import arima_lab as al
+from arima_lab.model.fitter import Fitter
 
 AIRLINE = "(0,1,1)(0,1,1)12"
 SERIES_A = Path(__file__).parents[3] / "shared" / "reference" / "series_a.csv"
@@ -222,3 +223,24 @@ def test_a_name_stays_text_in_html(y):
 def test_bad_input_names_its_cause(y, call, cause):
     with pytest.raises(al.InputError, match=cause):
         call(y)
+
+
+@pytest.mark.parametrize("case", ["plain", "gaps", "regressor", "too short for some"])
+def test_threads_change_no_digit_of_a_search(case, monkeypatch):
+    y = np.log(al.datasets.load("airline"))
+    if case == "gaps":
+        y.iloc[[30, 77]] = np.nan
+    if case == "too short for some":
+        y = y.iloc[:9]
+    regressors = [al.regressors.step("1955-01")] if case == "regressor" else None
+    specs = [*al.subset_specs(3, 3, d=1), al.Spec(1, 1, 1)]  # one is there twice
+    monkeypatch.setattr("arima_lab.model.parallel._WORTH_THREADS", 0)
+
+    def search(threads):
+        monkeypatch.setenv("OMP_NUM_THREADS", threads)
+        outcomes = Fitter(y, regressors=regressors).attempt(specs)
+        return [(fit.spec, *fit.params) if isinstance(fit, al.Fit) else str(fit) for fit in outcomes]
+
+    in_turn = search("1")
+    assert search("4") == in_turn
+    assert {type(outcome) for outcome in in_turn} == ({tuple, str} if len(y) == 9 else {tuple})

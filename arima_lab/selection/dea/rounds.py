@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from arima_lab.selection.dea.efficiency import Efficiency, checked_tables, dea_efficiency
@@ -11,9 +12,11 @@ __all__ = ["dea_rounds", "rescale"]
 
 def rescale(outputs: pd.DataFrame) -> pd.DataFrame:
     """Move each column onto [0, 1]: (y - min) / (max - min). Where all the units tie, each gets 1."""
-    spread = outputs.max() - outputs.min()
-    tied = spread <= 1e-9 * outputs.abs().max()
-    return ((outputs - outputs.min()) / spread.mask(tied)).fillna(1.0)
+    y = outputs.to_numpy(float)
+    least, spread = y.min(axis=0), np.ptp(y, axis=0)
+    differ = spread > 1e-9 * np.abs(y).max(axis=0)
+    scaled = np.divide(y - least, spread, out=np.ones_like(y), where=differ)
+    return pd.DataFrame(scaled, outputs.index, outputs.columns)
 
 
 def dea_rounds(inputs: Any, outputs: Any, returns: str = "constant") -> list[Efficiency]:

@@ -143,20 +143,25 @@ def select_by_discriminant(
     classification = rule.classify(rule.features_of(w))
 
     # 4. Fit the classes from the highest score down, until one leaves residuals that pass Ljung-Box.
-    table = classification.table.assign(attempt=pd.NA, ljung_box_p=np.nan, verdict="not tried")
-    table, fits, chosen = table.astype({"attempt": "Int64"}), {}, []
-    for attempt, name in enumerate(table.index[np.isfinite(table["score"])], 1):
-        table.loc[name, "attempt"] = attempt
+    ranked, fits, chosen = classification.table, {}, []
+    attempts, pvalues, verdicts = {}, {}, dict.fromkeys(ranked.index, "not tried")
+    for name in ranked.index[np.isfinite(ranked["score"])]:
+        attempts[name] = len(attempts) + 1
         try:
             fit = fits[name] = fit_class(rule.specs[name])
         except InputError as error:
-            table.loc[name, "verdict"] = f"rejected: {error.message}"
+            verdicts[name] = f"rejected: {error.message}"
             continue
-        p = ljung_box(fit.residuals, lags, fitted=fit.spec.n_coefficients, period=period).pvalue
-        table.loc[name, ["ljung_box_p", "verdict"]] = p, "chosen" if p >= alpha else "rejected: Ljung-Box"
-        if p >= alpha:
-            chosen = [fit]
+        pvalues[name] = ljung_box(fit.residuals, lags, fitted=fit.spec.n_coefficients, period=period).pvalue
+        if pvalues[name] >= alpha:
+            verdicts[name], chosen = "chosen", [fit]
             break
+        verdicts[name] = "rejected: Ljung-Box"
+    table = ranked.assign(
+        attempt=pd.Series(attempts, dtype="Int64"),
+        ljung_box_p=pd.Series(pvalues, dtype=float),
+        verdict=list(verdicts.values()),
+    )
 
     def outcome(chosen: list[Fit], table: pd.DataFrame, adequate: bool) -> DiscriminantSelection:
         warnings = [] if adequate else [_none_adequate(bool(chosen), period)]
