@@ -225,3 +225,9 @@ def test_numbers_are_the_same_in_every_release():
 def test_damaged_keys_say_what_to_do(keys):
     with pytest.raises(al.InputError, match="fresh copy"):
         Exercise("a", keys=keys)
+
+
+def test_two_mistakes_that_give_one_answer_both_get_their_hints():
+    with pytest.raises(WrongAnswerError) as raised:
+        expect(2.5, 10, mistakes={"Use the rise.": 2.5, "Not the square.": 100, "Check the sign.": 2.5})
+    assert str(raised.value) == "More than one mistake gives this answer. Use the rise. Or: Check the sign."

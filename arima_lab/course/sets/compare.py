@@ -66,7 +66,7 @@ def expect(
         A `Spec`: also its usual spellings. A tuple of unlike things: item by item. Any
         collection may also be written as text, such as "C, D".
     mistakes
-        Maps a hint to the answer that this mistake leads to.
+        Maps a hint to the answer that this mistake leads to. If several fit the answer, all are shown.
     hint
         Shown when the answer is none of the mistakes.
     tol, rtol
@@ -90,10 +90,10 @@ def expect(
         raise NotAttemptedError
     if _matches(answer, right, tol, rtol):
         return
-    for advice, mistaken in (mistakes or {}).items():
-        if _matches(answer, mistaken, tol, rtol):
-            raise WrongAnswerError(advice, answer)
-    raise WrongAnswerError(_general_hint(answer, right, hint, tol, rtol), answer)
+    fitting = [advice for advice, value in (mistakes or {}).items() if _matches(answer, value, tol, rtol)]
+    if len(fitting) > 1:
+        raise WrongAnswerError("More than one mistake gives this answer. " + " Or: ".join(fitting), answer)
+    raise WrongAnswerError(fitting[0] if fitting else _general_hint(answer, right, hint, tol, rtol), answer)
 
 
 def expect_function(
