@@ -12,6 +12,7 @@ from arima_lab.messages import for_page
 from arima_lab.plots.style import WIDTH, Picture, small_png
 from arima_lab.widgets._screen import Screen
 from arima_lab.widgets.controls import button, check_value
+from arima_lab.widgets.front_end import in_colab, label_of, view_of
 
 __all__ = ["Explorer"]
 
@@ -21,7 +22,9 @@ _CSS = """<style>
 .arima-explorer .widget-readout { min-width: 3.2em; max-width: none; flex: 0 0 auto; }
 .arima-explorer .widget-hslider .slider-container { min-width: 0; flex: 1 1 0; }
 .arima-explorer .widget-dropdown > select { min-width: 0; flex: 1 1 0; }
-.arima-status .widget-html-content { line-height: 21px; color: var(--jp-content-font-color1); }
+.arima-status .widget-html-content, .arima-details .widget-html-content {
+    line-height: 21px; color: var(--jp-content-font-color1, var(--colab-primary-text-color, inherit));
+}
 .arima-error .widget-html-content { border-left: 4px solid #D55E00; padding-left: 8px; }
 .arima-stale { opacity: 0.35; }
 </style>"""
@@ -149,7 +152,7 @@ class Explorer:
     def _lay_out(self, height: int, columns: int | None, below: Sequence[w.Widget]) -> None:
         controls = list(self.controls.values())
         if columns is None:
-            labels = [len(c.description) for c in controls if hasattr(c, "readout")]
+            labels = [len(label_of(c)) for c in controls if hasattr(c, "readout")]
             columns = 2 if max(labels, default=0) > 14 else 3
         grid = {"grid_template_columns": f"repeat({columns}, minmax(0, 1fr))", "grid_gap": "0 14px"}
         size = {"width": "100%", "height": f"{height}px", "object_fit": "contain", "margin": "4px 0"}
@@ -211,5 +214,6 @@ class Explorer:
 
     def _repr_mimebundle_(self, **_: Any) -> dict[str, Any]:
         # One output in two forms: a live notebook shows the widget, and anything else the PNG.
-        still = {"image/png": small_png(self._screen.pixels), "text/plain": repr(self)}
-        return self.widget._repr_mimebundle_() | still
+        # Colab gets no PNG, since nothing promises that it would prefer the widget.
+        still = {} if in_colab() else {"image/png": small_png(self._screen.pixels)}
+        return {"text/plain": repr(self)} | view_of(self.widget) | still

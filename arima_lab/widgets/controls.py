@@ -8,6 +8,7 @@ from typing import Any
 import ipywidgets as w
 
 from arima_lab.errors import InputError
+from arima_lab.widgets.front_end import as_description, label_of
 
 __all__ = ["button", "checkbox", "choice", "integer", "slider", "steps", "text"]
 
@@ -177,15 +178,16 @@ def button(label: str, action: Callable[[], object]) -> w.Button:
 def check_value(control: w.Widget, value: Any) -> None:
     """Refuse a value that the control would reject, or silently clip."""
     if hasattr(control, "min"):
-        _check_range(control.description, value, control.min, control.max)
+        _check_range(label_of(control), value, control.min, control.max)
         if isinstance(control, w.IntSlider) and value % 1:
-            raise InputError(f"{control.description} cannot be {value}. Choose a whole number.")
+            raise InputError(f"{label_of(control)} cannot be {value}. Choose a whole number.")
     elif hasattr(control, "options"):
-        _pairs(control.description, value, dict(control.options))
+        _pairs(label_of(control), value, dict(control.options))
 
 
 def _look(label: str) -> dict[str, Any]:
-    return {"description": label, "style": {"description_width": "initial"}, "layout": {"width": "auto"}}
+    style = {"description_width": "initial"}
+    return {"description": as_description(label), "style": style, "layout": {"width": "auto"}}
 
 
 def _check_range(label: str, value: float, low: float, high: float) -> None:

@@ -26,6 +26,7 @@ from arima_lab.selection.auto import auto
 from arima_lab.selection.result import Selection
 from arima_lab.widgets.base import Explorer
 from arima_lab.widgets.controls import button, checkbox, choice, integer, text
+from arima_lab.widgets.front_end import in_colab, uploaded_name
 
 __all__ = ["UploadExplorer"]
 
@@ -41,7 +42,6 @@ _METHODS = {
 _PERIODS = {"from the dates": 0, "4": 4, "5": 5, "7": 7, "12": 12, "24": 24, "52": 52, "none": 1}
 _READING = [name for name in signature(read_series).parameters if name not in ("source", "column")]
 _BULLETS = """<style>
-.arima-details .widget-html-content { line-height: 21px; color: var(--jp-content-font-color1); }
 .arima-details .widget-html-content p { display: list-item; margin: 0 0 0 1.3em; }
 </style>"""
 
@@ -62,9 +62,9 @@ class UploadExplorer(Explorer):
     passive = ("upload", "options", "logs")  # the automatic method takes logs of the beer series anyway
 
     def __init__(self) -> None:
+        megabytes = 1 if in_colab() else 10  # a larger upload is dropped without a word, so the label says it
         controls = {
-            # Jupyter drops a larger upload without a word, so the label has to say it.
-            "upload": w.FileUpload(description="Upload a file < 10 MB", layout={"width": "auto"}),
+            "upload": w.FileUpload(description=f"Upload a file < {megabytes} MB", layout={"width": "auto"}),
             "source": choice("series", ("bundled", "beer"), dict(_bundled_choices())),
             "options": text("reading"),
             "method": choice("method", "auto", _METHODS),
@@ -150,7 +150,7 @@ class UploadExplorer(Explorer):
             names: list[Any] = list_series(upload, **layout) or [None]
         except InputError:
             names = [None]  # reading it will say what is wrong
-        own = [(shortened(name or upload[0]["name"], 120), ("file", name)) for name in names]
+        own = [(shortened(name or uploaded_name(upload), 120), ("file", name)) for name in names]
         menu.options = [*own, *_bundled_choices()]
         menu.value = source if source in [value for _, value in own] else own[0][1]
         return menu.value
@@ -223,7 +223,7 @@ def _links(chosen: Selection, horizon: int, notes: list[str], period: int | None
         "forecast.csv": table.encode(spreadsheet_encoding(table)),
         "forecast.py": statsmodels_code(chosen, horizon).encode(),
     }
-    style = "color: var(--jp-content-link-color); text-decoration: underline; margin-right: 2em"
+    style = "color: var(--jp-content-link-color, #0072B2); text-decoration: underline; margin-right: 2em"
     return "".join(
         f'<a download="{name}" style="{style}" '
         f'href="data:application/octet-stream;base64,{base64.b64encode(content).decode()}">{name}</a>'

@@ -2,6 +2,7 @@
 
 import io
 import re
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +12,7 @@ from PIL import Image
 from arima_lab import InputError
 from arima_lab.plots.style import WIDTH
 from arima_lab.widgets.base import Explorer
-from arima_lab.widgets.controls import button, choice, integer, slider
+from arima_lab.widgets.controls import button, check_value, choice, integer, slider
 
 
 class Line(Explorer):
@@ -140,6 +141,16 @@ def test_one_output_holds_the_widget_and_a_faithful_small_still():
     assert bundle["application/vnd.jupyter.widget-view+json"]["model_id"] == line.widget.model_id
     assert len(bundle["image/png"]) < len(line.image.value)
     assert np.abs(pixels(bundle["image/png"]) - pixels(line.image.value)).max() < 16
+
+
+def test_colab_is_given_no_still_to_show_in_place_of_the_widget(monkeypatch):
+    monkeypatch.setitem(sys.modules, "google.colab", None)
+    assert set(Line()._repr_mimebundle_()) == {"text/plain", "application/vnd.jupyter.widget-view+json"}
+
+
+def test_a_message_quotes_a_label_as_it_was_written():
+    with pytest.raises(InputError, match=r"^p < 1 & q cannot be 2"):
+        check_value(slider("p < 1 & q", 0, 0, 1), 2)
 
 
 def test_the_documented_example_works():

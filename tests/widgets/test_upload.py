@@ -1,11 +1,10 @@
 """The upload explorer with files that are awkward, ambiguous or no data at all."""
 
-from datetime import datetime
-
 import numpy as np
 import pytest
 
 import arima_lab as al
+from arima_lab.widgets.front_end import IPYWIDGETS_7
 from arima_lab.widgets.upload import UploadExplorer
 
 VALUES = (50 + np.random.default_rng(0).standard_normal(12)).round(1)
@@ -13,8 +12,16 @@ AMBIGUOUS = "date,a,b\n" + "".join(f"01/{i + 1:02}/2020,{v},{2 * v}\n" for i, v 
 
 
 def upload(explorer, content):
-    about = {"name": "mine.csv", "type": "", "size": len(content), "last_modified": datetime(2020, 1, 1)}
-    explorer.set(upload=(about | {"content": memoryview(content)},))
+    """Send what the browser sends, which depends on the version of ipywidgets."""
+    control = explorer.controls["upload"]
+    about = {"name": "mine.csv", "type": "", "size": len(content)}
+    if IPYWIDGETS_7:
+        control.set_state(
+            {"metadata": [about], "data": [memoryview(content)], "_counter": control._counter + 1}
+        )
+    else:
+        control.set_state({"value": [about | {"last_modified": 0, "content": memoryview(content)}]})
+    assert explorer.error is None or isinstance(explorer.error, al.InputError)
 
 
 @pytest.fixture

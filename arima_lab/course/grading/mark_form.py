@@ -6,6 +6,7 @@ from typing import Any
 import ipywidgets as w
 
 from arima_lab.course.grading.marking import Answer
+from arima_lab.widgets.front_end import as_description
 
 __all__ = ["MarkForm"]
 
@@ -23,7 +24,7 @@ class MarkForm(w.VBox):
     def __init__(self, answer: Answer, save: _Save, done: Callable[[], None]) -> None:
         self.answer, self._save, self._done, self._showing = answer, save, done, False
         self.ticks = [
-            w.Checkbox(description=f"{round(points, 2):g} · {text}", indent=False)
+            w.Checkbox(description=as_description(f"{round(points, 2):g} · {text}"), indent=False)
             for points, text in answer.rubric
         ]
         self.points = w.Text(

@@ -33,6 +33,8 @@ def content_of(source: Any) -> bytes | str:
     """The bytes of a file, or the text that was pasted. No more is read than the limit allows."""
     if isinstance(source, tuple | list) and len(source) == 1 and isinstance(source[0], Mapping):
         source = source[0]  # the value of an ipywidgets.FileUpload
+    elif isinstance(source, Mapping) and [type(file) for file in source.values()] == [dict]:
+        (source,) = source.values()  # the same in ipywidgets 7, by the file's name
     if isinstance(source, Mapping) and "content" in source:
         source = source["content"]
     if isinstance(source, os.PathLike) or (isinstance(source, str) and _is_path(source)):
