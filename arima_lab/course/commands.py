@@ -62,6 +62,29 @@ def serve(
     raise typer.Exit(serve_lessons(arguments or []))
 
 
+@app.command()
+def colab(
+    address: Annotated[
+        str, typer.Argument(help="What pip installs, such as git+https://github.com/OWNER/NAME@COMMIT.")
+    ],
+    to: Annotated[Path, typer.Option(help="The folder to write to.")],
+    notebooks: Annotated[
+        list[Path] | None,
+        typer.Argument(help="Notebooks or folders of your own. The lessons and exercises by default."),
+    ] = None,
+    links: Annotated[
+        str | None, typer.Option(help="The address at which Colab will open that folder, or none.")
+    ] = None,
+) -> None:
+    """Write copies for Google Colab, whose first cell installs ARIMA Lab from ADDRESS.
+
+    They are graded like any other copy. A file that someone has changed is never overwritten.
+    """
+    from arima_lab.course.colab.copies import write_colab_copies
+
+    typer.echo(write_colab_copies(address, notebooks or [], to, links))
+
+
 _Roster = Annotated[
     Path | None, typer.Option(help="The class list: one id a line, or a CSV file with an id column.")
 ]

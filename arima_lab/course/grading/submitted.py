@@ -6,6 +6,7 @@ import re
 from dataclasses import dataclass, field
 from typing import Any
 
+from arima_lab.course.colab.changes import as_issued
 from arima_lab.course.sets.master import Master, grade_id, parse
 from arima_lab.course.sets.variants import PUBLIC_VARIANT
 from arima_lab.errors import InputError
@@ -90,7 +91,8 @@ def _cell(raw: Any) -> Cell:
             attachments[label] = {mime: _text(forms, mime) for mime in forms}
     printed = "".join(_text(output, "text") for output in outputs)
     pictures = [picture for output in outputs if (picture := _text(output, "data", "image/png"))]
-    return Cell(kind, source, name or _text(raw, "metadata", "id"), graded, printed, pictures, attachments)
+    name = name or _text(raw, "metadata", "id")  # where Colab keeps it
+    return Cell(kind, as_issued(kind, source, name), name, graded, printed, pictures, attachments)
 
 
 def _typed_id(cells: list[Cell]) -> str:
