@@ -9,9 +9,26 @@ from pathlib import Path
 import pytest
 
 import arima_lab
+from arima_lab.model import compiled
 from arima_lab.model.compiled import warm
 
 FIT = "import arima_lab as al; print(al.__file__, al.fit(al.datasets.load('lynx'), 'AR(2)').forecast(2))"
+LOAD = "from arima_lab.model.compiled import load; load()"
+QUICK_KERNEL = """
+import os, time, numba
+AR = 0
+@numba.njit(cache=True)
+def estimate(w, terms, period, constant, exact, starts, regressions, design):
+    return period
+def predictions(*arguments):
+    while not os.path.exists("go"):
+        time.sleep(0.05)
+    return [0]
+@numba.njit(cache=True)
+def forecast_variances(n, horizon, ar, ma, whole):
+    return n
+orthogonalise = whiten = kalman_predictions = predictions
+"""
 
 
 def run(code, **options):
@@ -56,3 +73,41 @@ def test_a_damaged_cache_is_compiled_again(tmp_path):
     first, second = (run(FIT, cwd=tmp_path, env=env) for _ in "12")
     assert first.stderr.count("Compiling") == 1
     assert (second.stdout, second.stderr) == (first.stdout, "")
+
+
+@pytest.fixture
+def quick_package(tmp_path, monkeypatch):
+    """compiled.py beside a kernel that compiles in a moment, but stops half way until `go` exists."""
+    model = tmp_path / "arima_lab" / "model"
+    model.mkdir(parents=True)
+    (model.parent / "__init__.py").touch()
+    shutil.copy(compiled.__file__, model)
+    (model / "kernel.py").write_text(QUICK_KERNEL, encoding="utf-8")
+    monkeypatch.delenv("NUMBA_CACHE_DIR", raising=False)
+    monkeypatch.chdir(tmp_path)
+    return model
+
+
+def start_loading():
+    return subprocess.Popen([sys.executable, "-c", LOAD], stderr=subprocess.PIPE, text=True)
+
+
+def test_a_second_process_waits_and_takes_over_only_if_the_first_dies(quick_package):
+    with start_loading() as first:
+        try:
+            assert first.stderr.readline().startswith("Compiling")
+            others = [start_loading(), start_loading()]
+            assert all(other.stderr.readline().startswith("Waiting") for other in others)
+        finally:
+            first.kill()
+            Path("go").touch()
+    said = sorted(other.communicate()[1] for other in others)
+    assert said == ["", "Compiling the ARIMA estimator. This happens once.\n"]
+    assert [other.returncode for other in others] == [0, 0]
+
+
+def test_a_lock_that_does_not_work_stops_nothing(quick_package):
+    (quick_package / "__pycache__").mkdir()
+    (quick_package / "__pycache__" / "kernel.lock").write_bytes(b"not a database" * 20)
+    Path("go").touch()
+    assert run(LOAD).stderr.startswith("Compiling")

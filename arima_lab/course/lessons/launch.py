@@ -6,6 +6,7 @@ import sqlite3
 import subprocess
 import sys
 import sysconfig
+from importlib.metadata import version
 from pathlib import Path
 
 from arima_lab.course.lessons.workspace import update_workspace
@@ -78,10 +79,14 @@ def _trust(files: list[Path]) -> None:
 
 
 def run_server(module: str, options: list[str]) -> int:
-    """Compile the estimator, then give the terminal to ``python -m module`` until that stops."""
-    from arima_lab.model.compiled import warm
+    """Give the terminal to ``python -m module`` until that stops, and compile the estimator meanwhile."""
+    from arima_lab.model.compiled import warm_in_background
 
-    warm()
+    if module == "jupyterlab" and version("ipywidgets").startswith("7."):  # allowed only for Colab's sake
+        print(
+            "JupyterLab cannot show the explorers until you run: python -m pip install --upgrade ipywidgets"
+        )
+    warm_in_background()
     command = [sys.executable, "-P", "-m", module, *options]
     environment = os.environ | {
         # This environment's "python3" kernel and commands come before any that the user has elsewhere.
