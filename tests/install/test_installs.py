@@ -94,7 +94,9 @@ def clone(tmp_path):
 @pytest.mark.slow
 def test_run_py_recovers_from_a_killed_install_and_opens_the_first_lesson(clone, tmp_path):
     with running(sys.executable, clone / "run.py") as first:
-        wait_for("Collecting", first)
+        while not (clone / ".venv" / "pyvenv.cfg").exists():
+            assert first.poll() is None, first.stdout.read()
+            time.sleep(0.2)
     (clone / ".venv" / "half-written").touch()
     rival = tmp_path / "jupyter" / "DATA" / "kernels" / "python3"  # as another install leaves behind
     rival.mkdir(parents=True)
@@ -117,6 +119,8 @@ def test_run_py_recovers_from_a_killed_install_and_opens_the_first_lesson(clone,
 
     assert not (clone / ".venv" / "half-written").exists()
     assert (clone / "workspace" / "exercises").is_dir()
+    python = clone / ".venv" / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+    assert "voila" in run(python, "-m", "pip", "list")
     assert run("git", "status", "--porcelain", cwd=clone) == ""
     ascii_locale = os.environ | {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
     assert re.fullmatch(
