@@ -1,16 +1,17 @@
 # For conda and Binder. A test keeps this list in step with pyproject.toml.
+# Binder takes no notice of a range of Python versions, so this names one.
 name: arima-lab
 channels:
   - conda-forge
   - nodefaults
 dependencies:
-  - python>=3.11,<3.14
+  - python=3.13
   - charset-normalizer>=3.4
   - ipykernel>=6.17.1
-  - ipywidgets>=8.1
+  - ipywidgets>=7.7.1
   - jinja2>=3.1
   - joblib>=1.4
-  - jupyter_client>=8
+  - jupyter_client>=7.4.9
   - jupyterlab>=4.3
   - markupsafe>=2.1
   - matplotlib-base>=3.9

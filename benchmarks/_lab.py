@@ -195,7 +195,26 @@ def jupyterlab(notebooks: Iterable[Path]) -> Iterator[Lab]:
 
 
 @contextmanager
-def _server(folder: Path, notebooks: Iterable[Path]) -> Iterator[str]:
+def classic_notebook(notebook: Path) -> Iterator[Page]:
+    """Open a copy of `notebook` in the classic front end, which is where ipywidgets 7 is drawn."""
+    with (
+        tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder,
+        _server(Path(folder), [notebook], "nbclassic") as url,
+        sync_playwright() as playwright,
+    ):
+        browser = playwright.chromium.launch(executable_path=chromium(), args=QUIET)
+        page = browser.new_page(viewport=SCREEN)
+        page.set_default_timeout(300_000)
+        page.goto(url.replace("/lab?", f"/notebooks/{notebook.name}?"))
+        page.wait_for_function(
+            "window.Jupyter?.notebook?.kernel?.widget_manager && Jupyter.notebook.kernel.is_connected()"
+        )
+        yield page
+        browser.close()
+
+
+@contextmanager
+def _server(folder: Path, notebooks: Iterable[Path], app: str = "jupyterlab") -> Iterator[str]:
     root = folder / "course"
     root.mkdir()
     for notebook in notebooks:
@@ -214,15 +233,16 @@ def _server(folder: Path, notebooks: Iterable[Path]) -> Iterator[str]:
         "--ip=127.0.0.1",
         f"--port={port}",
         "--port-retries=0",
-        "--expose-app-in-browser",
     ]
     options += ["--LabApp.extension_manager=readonly", f"--ServerApp.root_dir={root}"]
+    if app == "jupyterlab":
+        options.append("--expose-app-in-browser")
     if hasattr(os, "geteuid") and os.geteuid() == 0:
         options.append("--allow-root")
     log = folder / "server.log"
     with log.open("wb") as file:
         environment = os.environ | private | {"JUPYTER_TOKEN": token}
-        command = [sys.executable, "-m", "jupyterlab", *options]
+        command = [sys.executable, "-m", app, *options]
         server = subprocess.Popen(command, env=environment, stdout=file, stderr=file)
     try:
         deadline = time.monotonic() + 180

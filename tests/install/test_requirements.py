@@ -1,5 +1,7 @@
-"""constraints.txt and environment.yml keep in step with pyproject.toml."""
+"""The pins, the conda environment, Colab's versions and every mention of Python's keep in step."""
 
+import re
+import runpy
 import tomllib
 from pathlib import Path
 
@@ -37,7 +39,9 @@ def test_each_requirement_has_one_pin_that_meets_it(python, system, machine):
 
 
 def test_the_conda_environment_lists_the_projects_dependencies():
-    *conda, pip = yaml.safe_load((ROOT / "environment.yml").read_text(encoding="utf-8"))["dependencies"]
+    _python, *conda, pip = yaml.safe_load((ROOT / "environment.yml").read_text(encoding="utf-8"))[
+        "dependencies"
+    ]
     *from_pip, project = pip["pip"]
     listed = {
         canonicalize_name(r.name).removesuffix("-base"): r.specifier
@@ -45,5 +49,32 @@ def test_the_conda_environment_lists_the_projects_dependencies():
     }
     needed = {r.name: r.specifier for r in map(Requirement, PROJECT["dependencies"]) if not r.marker}
     assert project == "-e ."
-    assert PROJECT["requires-python"] in map(str, listed.pop("python"))
     assert listed == needed | {"pip": ""}
+
+
+def test_colabs_versions_meet_every_requirement():
+    lines = (ROOT / ".ci" / "colab-versions.txt").read_text(encoding="utf-8").splitlines()
+    pairs = [line.split("==") for line in lines if not line.startswith("#")]
+    colab = {canonicalize_name(name): version for name, version in pairs}
+    needed = [r for r in map(Requirement, PROJECT["dependencies"]) if r.name in colab]
+    assert len(needed) > 15
+    assert [str(r) for r in needed if not r.marker and colab[r.name] not in r.specifier] == []
+
+
+def test_everything_names_the_same_versions_of_python():
+    script = runpy.run_path(str(ROOT / "run.py"))
+    versions = [f"3.{minor}" for minor in range(script["OLDEST"][1], script["NEWEST"][1] + 1)]
+    words = f"Python {', '.join(versions[:-1])} or {versions[-1]}"
+    assert PROJECT["requires-python"] == f">={versions[0]}"
+    for name in "run.py", "README.md", "docs/install.md":
+        assert words in (ROOT / name).read_text(encoding="utf-8"), name
+    for page in [ROOT / "run.py", ROOT / ".ci" / "run", *ROOT.glob("*.md"), *ROOT.glob("docs/*.md")]:
+        ranges = re.findall(
+            r"Python 3\.\d+(?:,| or| to) (?:later|3\.\d+(?: or 3\.\d+)?)", page.read_text("utf-8")
+        )
+        assert set(ranges) <= {words}, page.name
+    workflow = yaml.safe_load((ROOT / ".github" / "workflows" / "test.yml").read_text(encoding="utf-8"))
+    assert workflow["jobs"]["test"]["strategy"]["matrix"]["python"] == versions
+    # Binder's builder, repo2docker, takes no notice of a range.
+    conda = yaml.safe_load((ROOT / "environment.yml").read_text(encoding="utf-8"))
+    assert conda["dependencies"][0] == f"python={versions[-1]}"
