@@ -19,7 +19,15 @@ __all__ = ["Accuracy", "accuracy"]
 
 @dataclass(frozen=True, repr=False)
 class Accuracy(Displayed):
-    """The errors of one set of forecasts. A measure that is undefined is NaN, and `notes` says why."""
+    """The errors of one set of forecasts.
+
+    Attributes
+    ----------
+    mse, rmse, mae, mape, mase, hit_rate
+        Each as the function of that name gives it, or NaN if it is undefined.
+    notes
+        Why a measure is undefined.
+    """
 
     mse: float
     rmse: float

@@ -162,6 +162,8 @@ class Backtest(Displayed):
 
     Attributes
     ----------
+    horizon, level
+        As given to `al.backtest`.
     forecasts
         A row per method, origin and step: date, actual, forecast, lower, upper and the last value known.
     models

@@ -28,7 +28,17 @@ _MEASURES = {"mse": mse, "mae": mae, "mape": mape}
 
 @dataclass(frozen=True, eq=False)
 class Experiment:
-    """One series as the paper splits it, with the paper's ARIMA model and size of network."""
+    """One series as the paper splits it, with the paper's ARIMA model and size of network.
+
+    Attributes
+    ----------
+    name, train, test
+        The name of the series, and its two spans.
+    spec, lags, hidden
+        The ARIMA model, and the network's inputs and hidden nodes.
+    early
+        The length of the shorter test span that the paper also reports, or None.
+    """
 
     name: str
     train: pd.Series

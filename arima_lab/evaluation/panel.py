@@ -18,7 +18,15 @@ __all__ = ["PanelBacktest", "backtest_many"]
 
 @dataclass(frozen=True, eq=False, repr=False)
 class PanelBacktest(Displayed):
-    """`results` holds each series' Backtest, and `failures` the reason for each series that has none."""
+    """The outcome of `al.backtest_many`.
+
+    Attributes
+    ----------
+    results
+        Each series' `Backtest`, by name.
+    failures
+        The reason for each series that has none.
+    """
 
     results: dict[Any, Backtest]
     failures: dict[Any, str]

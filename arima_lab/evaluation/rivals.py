@@ -138,7 +138,15 @@ class _Season:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Rival(Displayed):
-    """An exponential smoothing or Theta model of `y`. `sigma2` is the variance of its `residuals`."""
+    """An exponential smoothing or Theta model.
+
+    Attributes
+    ----------
+    y, transform
+        The series in its original units, and the scale on which it is modelled.
+    sigma2
+        The variance of the `residuals`.
+    """
 
     y: pd.Series
     transform: Transform
@@ -183,7 +191,7 @@ class Rival(Displayed):
         return pd.Series(errors, self.y.index, name=self.y.name).where(self.y.notna())
 
     def forecast(self, horizon: int = 12, level: float = 95) -> pd.DataFrame:
-        """The next `horizon` values in original units: forecast, and the lower and upper `level`% limits."""
+        """The next `horizon` values in original units: forecast, lower and upper, at `level` per cent."""
         horizon, n = forecasting.check_horizon(horizon), len(self.y)
         centre, variance = self._smoother.ahead(self._adjusted, self.sigma2, horizon)
         centre = centre + self._lag(n) + (self._drift or 0.0) * np.arange(horizon)
@@ -222,7 +230,13 @@ class Rival(Displayed):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Combination(Displayed):
-    """The plain mean of three models' forecasts, and of their limits."""
+    """The plain mean of three models' forecasts, and of their limits.
+
+    Attributes
+    ----------
+    arima, ets, theta
+        The three models: a `Selection` by AICc, and two of the kind `Rival`.
+    """
 
     arima: Selection
     ets: Rival
@@ -252,7 +266,7 @@ class Combination(Displayed):
         return pd.Series(actual - transforms.forward(fitted, transform), fitted.index)
 
     def forecast(self, horizon: int = 12, level: float = 95) -> pd.DataFrame:
-        """The next `horizon` values in original units: forecast, and the lower and upper `level`% limits."""
+        """The next `horizon` values in original units: forecast, lower and upper, at `level` per cent."""
         arima, ets, theta = (model.forecast(horizon, level) for model in (self.arima, self.ets, self.theta))
         return (arima + ets + theta) / 3
 

@@ -18,7 +18,15 @@ LOSSES = {"squared": np.square, "absolute": np.abs}
 
 @dataclass(frozen=True, repr=False)
 class DieboldMariano(Displayed):
-    """The null hypothesis is equal expected loss. A negative statistic favours the first method."""
+    """The Diebold-Mariano test. Its null hypothesis is equal expected loss.
+
+    Attributes
+    ----------
+    statistic, pvalue
+        A negative statistic favours the first method. The p value is two-sided.
+    n
+        The number of pairs of errors.
+    """
 
     statistic: float
     pvalue: float

@@ -198,6 +198,8 @@ class ArchitectureSearch(Displayed):
 
     Attributes
     ----------
+    criterion, cv, folds
+        How the candidates were scored; see `al.search_architecture`.
     benchmark
         The cross-validated RMSE of ARIMA with no network, on the same dates; NaN for the network alone.
     failures

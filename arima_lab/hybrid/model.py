@@ -180,6 +180,8 @@ class Hybrid(Displayed):
 
     Attributes
     ----------
+    kind, transform
+        As given to `al.fit_hybrid`.
     arima
         The linear part; None for the network alone.
     networks
@@ -264,7 +266,7 @@ class Hybrid(Displayed):
 
     @checked
     def forecast(self, horizon: int = 12, level: float = 95, *, plug_in: bool = False) -> pd.DataFrame:
-        """The next `horizon` values in original units: forecast, and the lower and upper `level`% limits.
+        """The next `horizon` values in original units: forecast, lower and upper, at `level` per cent.
 
         A thousand futures are built a step at a time: predict, add a training error drawn at random, and feed
         the result back into both parts. The limits are their percentiles, and the forecast is their mean on

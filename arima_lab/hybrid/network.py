@@ -47,10 +47,12 @@ class Networks:
 
     @property
     def lags(self) -> int:
+        """The number of inputs."""
         return self.weights_in.shape[1]
 
     @property
     def hidden(self) -> int:
+        """The number of hidden nodes."""
         return self.weights_in.shape[2]
 
     def nodes(self, inputs: np.ndarray) -> np.ndarray:

@@ -100,7 +100,15 @@ def pacf(y: Any, lags: int = 24) -> pd.Series:
 
 @dataclass(frozen=True, repr=False)
 class LjungBox(Displayed):
-    """The Ljung-Box test. Its null hypothesis is that the first `lags` autocorrelations are all zero."""
+    """The Ljung-Box test. Its null hypothesis is that the first `lags` autocorrelations are all zero.
+
+    Attributes
+    ----------
+    statistic, df, pvalue
+        Q, the degrees of freedom of its chi-squared distribution, and the p value.
+    lags
+        The number of autocorrelations tested.
+    """
 
     statistic: float
     df: int

@@ -41,7 +41,13 @@ class Model(NamedTuple):
 
 @dataclass(frozen=True, repr=False)
 class Equation:
-    """An equation that a notebook typesets. `left` is its left side and `terms` the sum on its right."""
+    """An equation that a notebook typesets.
+
+    Attributes
+    ----------
+    left, terms
+        In LaTeX: its left side, and the terms of the sum on its right.
+    """
 
     left: str
     terms: tuple[str, ...]
@@ -67,7 +73,15 @@ class Equation:
 
 @dataclass(frozen=True, repr=False)
 class RegressionEquation:
-    """The series as a sum of regressors and an error, with the equation of the `errors`."""
+    """The series as a sum of regressors and an error.
+
+    Attributes
+    ----------
+    effects
+        The coefficient of each regressor, by name.
+    errors
+        The `Equation` of the error.
+    """
 
     effects: Mapping[str, float]
     errors: Equation

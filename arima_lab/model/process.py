@@ -76,6 +76,8 @@ class Process:
     ----------
     ar, ma, seasonal_ar, seasonal_ma
         Coefficients from lag 1 up, or a mapping from lag to coefficient. Seasonal lags count periods.
+    d, D, period
+        The numbers of ordinary and seasonal differences, and the steps in a season.
     mean, sigma
         The mean of the differenced series, and the standard deviation of the shocks.
 

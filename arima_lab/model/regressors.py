@@ -36,7 +36,15 @@ Columns = dict[str, np.ndarray]
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Term:
-    """One or more named columns that can be written down for any date, past or future."""
+    """One or more named columns that can be written down for any date, past or future.
+
+    Attributes
+    ----------
+    call
+        The term as it is written in code.
+    columns
+        The function behind `table`.
+    """
 
     call: str
     columns: Callable[[Times], Columns]

@@ -68,6 +68,7 @@ class Fit(Displayed):
 
     @property
     def transform(self) -> Transform:
+        """The scale on which the series is modelled: None, "log" or a Box-Cox lambda."""
         return self._sample.transform
 
     @property
@@ -82,6 +83,7 @@ class Fit(Displayed):
 
     @property
     def label(self) -> str:
+        """The name of the model, as tables and pictures show it."""
         return f"Regression with {self.spec} errors" if len(self._effects) else str(self.spec)
 
     @property
@@ -187,6 +189,7 @@ class Fit(Displayed):
 
     @property
     def standard_errors(self) -> pd.Series:
+        """The square roots of the diagonal of `covariance`."""
         return pd.Series(np.sqrt(np.diag(self.covariance)), self.covariance.index)
 
     @property
@@ -306,7 +309,7 @@ class Fit(Displayed):
     def forecast(
         self, horizon: int = 12, level: float = 95, *, mean: bool = False, regressors: Any = None
     ) -> pd.DataFrame:
-        """The next `horizon` values in original units: forecast, and the lower and upper `level`% limits.
+        """The next `horizon` values in original units: forecast, lower and upper, at `level` per cent.
 
         After a transform the forecast is the median; ``mean=True`` gives the mean instead. `regressors` holds
         the future of your own columns: a DataFrame or array with a row for each step, or a dict such as

@@ -144,22 +144,27 @@ class Spec:
 
     @cached_property
     def p(self) -> int:
+        """The longest AR lag."""
         return max(self.ar, default=0)
 
     @cached_property
     def q(self) -> int:
+        """The longest MA lag."""
         return max(self.ma, default=0)
 
     @cached_property
     def P(self) -> int:
+        """The longest seasonal AR lag, in periods."""
         return max(self.seasonal_ar, default=0)
 
     @cached_property
     def D(self) -> int:
+        """The number of seasonal differences."""
         return self.seasonal[1] if self.seasonal else 0
 
     @cached_property
     def Q(self) -> int:
+        """The longest seasonal MA lag, in periods."""
         return max(self.seasonal_ma, default=0)
 
     @cached_property

@@ -37,6 +37,17 @@ class UnitRootTests(Displayed):
     """ADF, whose null hypothesis is a unit root, beside KPSS, whose null is stationarity.
 
     KPSS p values come from a short table, so they stop at 0.01 and 0.10.
+
+    Attributes
+    ----------
+    adf_statistic, adf_pvalue, adf_lags
+        The augmented Dickey-Fuller test, and the number of lagged differences in its regression.
+    kpss_statistic, kpss_pvalue, kpss_lags
+        The KPSS test, and the number of lags in its long-run variance.
+    trend
+        Whether the tests allow for a trend as well as an intercept.
+    alpha
+        The significance level of the `verdict`.
     """
 
     adf_statistic: float

@@ -22,7 +22,7 @@ def shortened(text: object, most: int) -> str:
 def outlook(
     model: Fit | Selection, horizon: int, *, level: float = 95, ax: Axes | None = None, regressors: Any = None
 ) -> Figure:
-    """Plot the recent past and the forecast of one model or an average, with its `level`% interval.
+    """Plot the recent past and the forecast of one model or an average, with its interval.
 
     Parameters
     ----------

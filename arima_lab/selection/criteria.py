@@ -164,7 +164,13 @@ def rank(fits: Iterable[Fit], criterion: str = "aicc") -> pd.DataFrame:
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class CriterionSelection(Selection):
-    """A search by one criterion. `fits` holds every model that could be fitted, by its name in the table."""
+    """A search by one information criterion.
+
+    Attributes
+    ----------
+    fits
+        Every model that could be fitted, by its name in the table.
+    """
 
     fits: dict[str, Fit]
     _rerank: Callable[[str], "CriterionSelection"]

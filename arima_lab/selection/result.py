@@ -44,6 +44,8 @@ class Selection(Displayed):
 
     Attributes
     ----------
+    method
+        The name of the method that chose.
     table
         Every candidate, indexed by its name, with a `verdict`.
     chosen

@@ -136,6 +136,11 @@ class Efficiency(Displayed):
 
     Scores, weights and peers are solved when first asked for. They compare all the units with the efficient
     ones alone, which gives the same answers as comparing everything with everything.
+
+    Attributes
+    ----------
+    inputs, outputs, returns, orientation
+        As given to `al.dea_efficiency`.
     """
 
     inputs: pd.DataFrame

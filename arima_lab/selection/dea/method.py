@@ -267,7 +267,13 @@ def _with_verdicts(
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class DeaSelection(Selection):
-    """The survivors of DEA. `rounds` holds each round's inputs, rescaled outputs, scores and peers."""
+    """The survivors of DEA.
+
+    Attributes
+    ----------
+    rounds
+        An `Efficiency` for each round, with its inputs, rescaled outputs, scores and peers.
+    """
 
     rounds: tuple[Efficiency, ...]
     _pool: _Pool

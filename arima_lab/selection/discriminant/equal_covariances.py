@@ -13,7 +13,13 @@ __all__ = ["BoxM", "box_m"]
 
 @dataclass(frozen=True, repr=False)
 class BoxM(Displayed):
-    """Box's M test, by its chi-squared approximation. The null hypothesis is equal covariance matrices."""
+    """Box's M test, by its chi-squared approximation. The null hypothesis is equal covariance matrices.
+
+    Attributes
+    ----------
+    statistic, df, pvalue
+        The chi-squared statistic, its degrees of freedom, and the p value.
+    """
 
     statistic: float
     df: int

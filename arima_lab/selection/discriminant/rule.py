@@ -42,9 +42,16 @@ Priors = Mapping[str, float] | Iterable[float] | None
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Classification(Displayed):
-    """One feature vector, scored. `table` has each class's score, posterior and distance, best first.
+    """One feature vector, scored.
 
-    `far` is true when even the nearest class is more than `limit` away.
+    Attributes
+    ----------
+    features
+        The vector.
+    table
+        Each class's score, posterior and distance, best first.
+    limit
+        The distance beyond which a vector is `far` from a class.
     """
 
     features: pd.Series
@@ -58,10 +65,12 @@ class Classification(Displayed):
 
     @property
     def far(self) -> bool:
+        """Whether even the nearest class is more than `limit` away."""
         return bool(self.table["distance"].min() > self.limit)
 
     @property
     def warnings(self) -> list[str]:
+        """A sentence of warning if the vector is `far`, and otherwise none."""
         sentence = (
             f"The features lie far from every class: the nearest is at distance "
             f"{self.table['distance'].min():.1f}, and {FAR:.0%} of the training series are within "
@@ -107,10 +116,12 @@ class Discriminant(Displayed):
 
     @property
     def classes(self) -> list[str]:
+        """The names of the candidate models."""
         return list(self.specs)
 
     @property
     def features(self) -> tuple[str, ...]:
+        """The names of the features, in the order of a vector."""
         return tuple(self.examples.columns)
 
     @cached_property

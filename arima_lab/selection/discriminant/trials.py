@@ -23,7 +23,13 @@ MOST_SEARCHED = 12  # features; every further one doubles the number of subsets
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Trial(Displayed):
-    """Methods tried on the same series. `answers` has a column for each, and is indexed by the true class."""
+    """Methods tried on the same series.
+
+    Attributes
+    ----------
+    answers
+        Each method's choice (a column) for each series (a row), indexed by the true class.
+    """
 
     answers: pd.DataFrame
 
