@@ -34,7 +34,7 @@ LOCK = VENV / "arima-lab.lock"
 LOG = VENV / "arima-lab.log"
 OWN_UV = VENV / "uv"
 
-EXTRA_FOR_COMMAND = {"test": "test"}
+EXTRA_FOR_COMMAND = {"test": "test", "site": "site"}
 PYTEST = [
     *("-m", "pytest", "-o", "testpaths=tests notebooks", "-m", "not slow and not browser"),
     *("--nbval", "--nbval-current-env"),

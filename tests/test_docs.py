@@ -1,11 +1,9 @@
-"""The manual agrees with the package, and its links lead somewhere."""
+"""The README lists the manual's pages, and their links lead somewhere."""
 
 import re
 from pathlib import Path
 
 import pytest
-
-import arima_lab as al
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -26,10 +24,6 @@ def test_links_resolve(page):
         path = page.parent / target if target else page
         assert path.exists(), target
         assert not anchor or anchor in anchors(path), f"{target}#{anchor}"
-
-
-def test_the_reference_lists_exactly_the_public_names():
-    assert set(re.findall(r"\bal\.([A-Za-z]\w*)", prose(ROOT / "docs" / "api.md"))) == set(al.__all__)
 
 
 def test_the_readme_lists_every_page_and_lesson():

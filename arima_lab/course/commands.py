@@ -85,6 +85,27 @@ def colab(
     typer.echo(write_colab_copies(address, notebooks or [], to, links))
 
 
+@app.command()
+def site(
+    context: typer.Context,
+    repository: Annotated[
+        str | None,
+        typer.Option(metavar="URL", help="The course on GitHub, for buttons that open Colab and Binder."),
+    ] = None,
+    to: Annotated[
+        Path | None, typer.Option(help="The folder to write to; build/site in the clone by default.")
+    ] = None,
+) -> None:
+    """Build the course as a searchable website, from the notebooks' stored outputs.
+
+    Needs a clone of the repository, and the optional packages of the extra `site`.
+    """
+    from arima_lab.course.site.build import build_site
+
+    typer.echo("Building the site. The first time takes a minute or two.", err=True)
+    typer.echo(f"Wrote {build_site(context.find_root().command, to, repository)}")
+
+
 _Roster = Annotated[
     Path | None, typer.Option(help="The class list: one id a line, or a CSV file with an id column.")
 ]
