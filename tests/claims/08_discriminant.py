@@ -3,7 +3,9 @@
 # The mystery series, and our arithmetic against the library's and scikit-learn's.
 assert rule.classify(x).best == "ARMA(1,1)"
 assert np.allclose(rule.classify(x).table["score"][scores.index], scores)
-assert np.allclose(qda.predict_proba([x])[0], posteriors[qda.classes_], atol=1e-6)
+# Older releases of scikit-learn, such as Colab's, divide a covariance by n - 1.
+divides_by_n = np.isclose(type(qda)().fit([[0], [2], [0], [2]], [0, 0, 1, 1]).scalings_[0][0], 1)
+assert np.allclose(qda.predict_proba([x])[0], posteriors[qda.classes_], atol=1e-6 if divides_by_n else 0.005)
 
 # The second explorer: white noise, and an AR(2) that is noticed "only when phi 2 is below -0.3".
 for ar, expected in ([], "ARMA(1,1)"), ([0.6, -0.3], "MA(1)"), ([0.6, -0.35], "AR(2)"):
