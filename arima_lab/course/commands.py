@@ -39,13 +39,30 @@ def export(
     ] = None,
     slides: Annotated[bool, typer.Option(help="Write a slide show of each lesson.")] = True,
     handouts: Annotated[bool, typer.Option(help="Write a handout of each lesson.")] = True,
-    code: Annotated[bool, typer.Option(help="Show the code, or only text and results.")] = True,
+    code: Annotated[bool, typer.Option(help="Show code: in slides, only cells tagged show-code.")] = True,
 ) -> None:
     """Write the lessons as HTML slides and handouts, with their static pictures."""
     from arima_lab.course.lessons.export import export_lessons
 
     for page in export_lessons(lessons or [], to, slides=slides, handouts=handouts, code=code):
         typer.echo(page)
+
+
+@app.command()
+def present(
+    lesson: Annotated[str, typer.Argument(help="A lesson number, or a notebook of your own.")],
+    port: Annotated[
+        int | None, typer.Option(min=1, max=65535, help="By default 8866, or a free one near it.")
+    ] = None,
+    browser: Annotated[bool, typer.Option(help="Open the slides, or only print their address.")] = True,
+) -> None:
+    """Show a lesson as slides, with its explorers live. In the slides, ? lists the keys.
+
+    Only this computer can reach them, and they need no network. Needs the optional package Voilà.
+    """
+    from arima_lab.course.lessons.serve import present_lesson
+
+    raise typer.Exit(present_lesson(lesson, port=port, browser=browser))
 
 
 @app.command(context_settings=_PASS_ON_OPTIONS)

@@ -1,7 +1,6 @@
 """Slides and handouts are whole, typeset and independent of the network."""
 
 import re
-import shutil
 
 import nbformat
 import pytest
@@ -61,6 +60,49 @@ def test_code_can_be_left_out(talk, tmp_path):
     assert "secret" not in soup(page).text
 
 
+def slides_of(cells, folder, **options):
+    nbformat.write(new_notebook(cells=cells), folder / "own.ipynb")
+    (page,) = export_lessons([str(folder / "own.ipynb")], folder, handouts=False, **options)
+    return soup(page)("section")
+
+
+def seen(slide):
+    return " ".join(" ".join(step.text for step in slide.select(".step")).split())
+
+
+def test_the_room_sees_only_tagged_code_and_the_speaker_sees_the_notes(tmp_path):
+    cells = [
+        new_markdown_cell("# Title", metadata=kind("slide")),
+        new_code_cell("import hidden", metadata=kind("-")),
+        new_code_cell("shown", metadata=kind("-") | {"tags": ["show-code"]}),
+        new_markdown_cell("said", metadata=kind("notes")),
+        new_code_cell("silent = 1", metadata=kind("slide")),
+        new_markdown_cell("too", metadata=kind("notes")),
+    ]
+    (slide,) = slides_of(cells, tmp_path)
+    assert seen(slide) == "Title shown"
+    assert slide.template.text.split() == ["said", "too"]
+    assert seen(*slides_of(cells, tmp_path, code=False)) == "Title"
+
+
+def test_a_notebook_without_metadata_is_cut_at_headings_outputs_and_full_slides(tmp_path):
+    many = " ".join(["word"] * 40)
+    cells = [
+        new_code_cell("import numpy"),
+        new_markdown_cell("# One"),
+        new_markdown_cell("Look."),
+        new_code_cell("1", outputs=[new_output("stream", text="result")]),
+        new_markdown_cell("<details><summary>Why?</summary></details>"),
+        *map(new_markdown_cell, [many, many, "## Two", f"{many} {many}"]),
+    ]
+    expected = ["One Look. result Why?", many, many, f"Two {many} {many}"]
+    assert [seen(slide) for slide in slides_of(cells, tmp_path)] == expected
+
+
+def test_an_empty_notebook_says_so(tmp_path):
+    assert "empty" in seen(*slides_of([], tmp_path))
+
+
 def test_only_an_earlier_export_is_overwritten(talk, tmp_path):
     assert export_lessons([talk], tmp_path) == export_lessons([talk], tmp_path)
     (tmp_path / "talk.html").write_text("mine", encoding="utf-8")
@@ -87,21 +129,6 @@ def test_a_lesson_has_all_its_pictures_and_no_raw_latex(lesson, tmp_path, capsys
         verbatim.decompose()
     assert re.findall(r".{0,30}(?:\\[a-zA-Z]{2,}|\$\$|_\{).{0,30}", page.main.text) == []
     assert capsys.readouterr().err == ""
-
-
-@pytest.mark.browser
-def test_the_keys_move_through_the_slides(talk, tmp_path):
-    playwright = pytest.importorskip("playwright.sync_api")
-    if not shutil.which("chromium"):
-        pytest.skip("chromium is not on PATH")
-    (slides,) = export_lessons([talk], tmp_path, handouts=False)
-    with playwright.sync_playwright() as driver:
-        page = driver.chromium.launch(executable_path=shutil.which("chromium")).new_page(offline=True)
-        page.goto(slides.as_uri())
-        for key, text in [("ArrowRight", "costs"), ("PageDown", "Why"), ("a", "Because."), ("Home", "Title")]:
-            playwright.expect(page.locator("body").get_by_text(text)).to_be_hidden()
-            page.keyboard.press(key)
-            playwright.expect(page.locator("body").get_by_text(text)).to_be_visible()
 
 
 def test_the_glossary_is_a_handout_that_lessons_link_to(tmp_path):

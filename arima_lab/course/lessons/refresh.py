@@ -19,9 +19,9 @@ from nbformat import NotebookNode
 from arima_lab.errors import InputError
 from arima_lab.reporting.files import write_whole
 
-__all__ = ["lasting_outputs", "refresh"]
+__all__ = ["WIDGET_VIEW", "lasting_outputs", "refresh"]
 
-_WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
+WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
 _METADATA = {
     "kernelspec": {"display_name": "Python 3 (ipykernel)", "language": "python", "name": "python3"},
     "language_info": {"name": "python", "pygments_lexer": "ipython3"},
@@ -76,7 +76,7 @@ def lasting_outputs(outputs: list[NotebookNode]) -> list[NotebookNode]:
                 kept[-1].text += output.text
             elif output.text:
                 kept.append(output)
-        elif output.get("data", {}).pop(_WIDGET_VIEW, None) is None or "image/png" in output.data:
+        elif output.get("data", {}).pop(WIDGET_VIEW, None) is None or "image/png" in output.data:
             kept.append(output)
     return [output for output in kept if output.output_type != "stream" or output.text.strip()]
 

@@ -15,7 +15,7 @@ from pygments import highlight
 from pygments.formatters import HtmlFormatter
 from pygments.lexers import PythonLexer
 
-__all__ = ["as_mathml", "cell_html", "code_style"]
+__all__ = ["as_mathml", "cell_html", "code_style", "outputs_html", "source_html"]
 
 _UNSUPPORTED = {  # LaTeX that latex2mathml lacks, and its nearest equivalent
     r"\\(begin|end)\{equation\*?\}": "",
@@ -25,9 +25,13 @@ _UNSUPPORTED = {  # LaTeX that latex2mathml lacks, and its nearest equivalent
 }
 _REPAIRS = {
     r"&amp;(#x\w+;)": r"&\1",  # its symbols are character references; all other text stays escaped
-    r"<mi>(log|ln|exp|sin|cos)</mi>": r'<mo lspace="0.17em" rspace="0.17em">\1</mo>',
-    r"<mo([^>]*>&#x0007C;)": r'<mo lspace="0" rspace="0"\1',  # the bars of |z|
+    r"<mi>(log|ln|exp|sin|cos|tanh)</mi>": r'<mo lspace="0.17em" rspace="0.17em">\1</mo>',
+    r"<mo>([A-Za-z]{2,})</mo>(?=<mo[^>]*>&#x00028;)": r"<mi>\1</mi>",  # Var(y)
+    r"<mo([^>]*>&#x000(7C|2F|2E);)": r'<mo lspace="0" rspace="0"\1',  # |z|, 1/z and a full stop
+    r"(&#x0(003[CDE]|002[8C]|2248);</mo><mo)(>&#x02212;)": r'\1 form="prefix"\3',  # the sign in z = -1
 }
+# A browser would let the full stop after a formula begin the next line.
+_MATHS_AND_PUNCTUATION = re.compile(r'<math[^>]*"inline">(?:(?!</math>).)*</math>[.,;:?)]+')
 
 
 def cell_html(cell: NotebookNode, folder: Path, *, code: bool) -> str:
@@ -36,8 +40,17 @@ def cell_html(cell: NotebookNode, folder: Path, *, code: bool) -> str:
         return _markdown(cell.source, folder, cell.get("attachments", {}))
     if cell.cell_type != "code":
         return ""
-    source = highlight(cell.source, PythonLexer(), HtmlFormatter()) if code and cell.source.strip() else ""
-    return source + "".join(f'<div class="output">{_output(output, folder)}</div>' for output in cell.outputs)
+    return (source_html(cell) if code else "") + outputs_html(cell.outputs, folder)
+
+
+def source_html(cell: NotebookNode) -> str:
+    """A code cell's source, in colour."""
+    return highlight(cell.source, PythonLexer(), HtmlFormatter()) if cell.source.strip() else ""
+
+
+def outputs_html(outputs: list[NotebookNode], folder: Path) -> str:
+    """A code cell's outputs, each in its richest form."""
+    return "".join(f'<div class="output">{_output(output, folder)}</div>' for output in outputs)
 
 
 def code_style() -> str:
@@ -74,7 +87,8 @@ def _markdown(text: str, folder: Path, attachments: dict) -> str:
     renderer = _Renderer(
         escape=False, embed_images=True, exclude_anchor_links=True, path=str(folder), attachments=attachments
     )
-    return MarkdownWithMath(renderer=renderer).render(text)
+    html = MarkdownWithMath(renderer=renderer).render(text)
+    return _MATHS_AND_PUNCTUATION.sub(r'<span class="unbroken">\g<0></span>', html)
 
 
 class _Renderer(IPythonRenderer):
