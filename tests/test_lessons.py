@@ -57,6 +57,12 @@ def test_every_cell_has_its_place_in_the_slides(lesson):
     assert {cell.metadata.get("slideshow", {}).get("slide_type") for cell in lesson.cells} <= SLIDE_TYPES
 
 
+def test_no_slide_speaks_of_controls_that_a_still_picture_lacks(lesson):
+    shown = [c for c in cells(lesson, "markdown") if c.metadata.slideshow.slide_type not in ("notes", "skip")]
+    controls = re.compile(r"(?i)\b(sliders?|buttons?|drag|click|press)\b")
+    assert [cell.source for cell in shown if controls.search(cell.source)] == []
+
+
 def test_needs_no_magic_and_no_pyplot(lesson):
     assert not [cell.source for cell in cells(lesson, "code") if re.search("%matplotlib|pyplot", cell.source)]
 
