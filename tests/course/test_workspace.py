@@ -13,6 +13,7 @@ from arima_lab import InputError, cli
 from arima_lab.course import locations
 from arima_lab.course.lessons import launch, serve, workspace
 from arima_lab.course.lessons.workspace import update_workspace
+from arima_lab.model import compiled
 
 LESSON = "notebooks/00_start_here.ipynb"
 
@@ -151,3 +152,17 @@ def test_serve_takes_a_lesson_number(arima_lab, course, monkeypatch):
     monkeypatch.setattr(serve, "find_spec", lambda name: "installed")
     assert arima_lab("serve", "0")[1].startswith(f"voila {(course / LESSON).resolve()} --Voila.ip=127.0.0.1")
     assert "00_start_here" in arima_lab("serve", "7")[1]
+
+
+@pytest.mark.parametrize("ipywidgets", ["7.7.1", "8.1.0"])
+def test_the_server_starts_without_waiting_for_the_estimator(monkeypatch, capsys, ipywidgets):
+    started = []
+    monkeypatch.setattr(compiled, "load", lambda: pytest.fail("it compiled first"))
+    monkeypatch.setattr(launch, "version", lambda name: ipywidgets)
+    monkeypatch.setattr(launch.signal, "signal", lambda *_: None)
+    monkeypatch.setattr(launch.os, "execve", lambda *_: None)
+    for name in "Popen", "call":
+        monkeypatch.setattr(launch.subprocess, name, lambda command, **_: started.append(command[-1]))
+    launch.run_server("jupyterlab", [])
+    assert started == ["from arima_lab.model.compiled import warm; warm()", "jupyterlab"]
+    assert ("--upgrade ipywidgets" in capsys.readouterr().out) == (ipywidgets == "7.7.1")
