@@ -95,6 +95,17 @@ def test_formulas_are_typeset_in_answers_tables_and_outputs(phone):
         assert page.locator(f"article {place} mjx-container").first.is_visible()
 
 
+def test_the_contents_and_the_search_open_from_the_top_bar(phone):
+    page = phone("index")
+    page.locator(".primary-toggle:visible").click()
+    page.get_by_role("link", name="Glossary").and_(page.locator(".bd-sidenav a:visible")).click()
+    page.wait_for_url("**/glossary.html")
+    page.locator(".bd-header-article .search-button__button").click()
+    page.locator("input[name=q]:visible").fill("drift")
+    page.keyboard.press("Enter")
+    page.locator("#search-results a").first.wait_for()
+
+
 def test_the_buttons_open_this_lesson(phone):
     page = phone("notebooks/02_stationarity")
     colab = "https://colab.research.google.com/github/example/course/blob/colab"
