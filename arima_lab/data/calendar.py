@@ -15,11 +15,13 @@ __all__ = [
     "IRREGULAR",
     "Calendar",
     "calendar_of",
+    "labels_at",
     "on_calendar",
     "on_one_weekday",
     "repeats_at_clock_change",
     "ticks_of",
     "usual_step",
+    "with_gaps",
 ]
 
 DAY = 86_400 * 10**6
@@ -78,7 +80,7 @@ class Calendar:
         index = pd.DatetimeIndex([last])
         first = _slots_before(self.slots, ticks_of(index)[0] + 1)
         spare = len(self.slots) + count // 100  # for the hours that clock changes skip
-        return _dates_like(index, _slot_ticks(self.slots, first, first + count + spare))[:count]
+        return labels_at(index, _slot_ticks(self.slots, first, first + count + spare))[:count]
 
 
 def ticks_of(index: pd.Index) -> np.ndarray:
@@ -87,6 +89,16 @@ def ticks_of(index: pd.Index) -> np.ndarray:
         local = index if index.tz is None else index.tz_localize(None)
         return local.as_unit("us").asi8
     return index.asi8 if isinstance(index, pd.PeriodIndex) else index.to_numpy(np.int64)
+
+
+def labels_at(index: pd.Index, ticks: np.ndarray, nonexistent: Any = "NaT") -> pd.Index:
+    """The reverse of `ticks_of`: labels like those of `index`. A time that the clocks skipped is left out."""
+    if isinstance(index, pd.PeriodIndex):
+        return pd.PeriodIndex.from_ordinals(ticks, freq=index.freq, name=index.name)
+    if not isinstance(index, pd.DatetimeIndex):
+        return pd.Index(ticks, name=index.name)
+    dates = pd.DatetimeIndex(ticks.astype("datetime64[us]"), name=index.name).as_unit(index.unit)
+    return dates.tz_localize(index.tz, ambiguous=np.ones(len(dates), bool), nonexistent=nonexistent).dropna()
 
 
 def usual_step(ticks: np.ndarray) -> int:
@@ -129,17 +141,11 @@ def _by_months(days: np.ndarray) -> Calendar | None:
     if steps.min() < 20 or four_weekly:
         return None
     dates = days.astype("datetime64[D]")
-    months = dates.astype("datetime64[M]")
-    if not (step := usual_step(months.astype(np.int64))):
+    if not (step := usual_step(dates.astype("datetime64[M]").astype(np.int64))):
         return None
-    first, last = months.astype(dates.dtype), (months + 1).astype(dates.dtype) - 1
-    for offset, anchors in (
-        (offsets.MonthBegin, first),
-        (offsets.MonthEnd, last),
-        (offsets.BMonthBegin, np.busday_offset(first, 0, "forward")),
-        (offsets.BMonthEnd, np.busday_offset(last, 0, "backward")),
-    ):
-        if (dates == anchors).all():
+    index = pd.DatetimeIndex(dates)
+    for offset in offsets.MonthBegin, offsets.MonthEnd, offsets.BMonthBegin, offsets.BMonthEnd:
+        if index.equals(index + offset(0)):  # no steps: each date only rolls on to the nearest such day
             return Calendar(offset(step))
     return Calendar(pd.DateOffset(months=step)) if np.median(steps) >= 26 else None
 
@@ -167,7 +173,7 @@ def _moves_to_one_weekday(days: np.ndarray) -> np.ndarray:
 def on_one_weekday(index: pd.DatetimeIndex) -> pd.DatetimeIndex:
     """The days of `index`, without a time. If they are weekly, all are on the usual day of the week."""
     days = ticks_of(index) // DAY
-    return _dates_like(index, DAY * (days + _moves_to_one_weekday(days)), nonexistent="shift_forward")
+    return labels_at(index, DAY * (days + _moves_to_one_weekday(days)), nonexistent="shift_forward")
 
 
 def _open_weekdays(days: np.ndarray) -> tuple[int, ...]:
@@ -233,27 +239,43 @@ def _slot_ticks(slots: tuple[int, ...], start: int, stop: int) -> np.ndarray:
     return _A_MONDAY + weeks * _WEEK + np.array(slots)[places]
 
 
-def _dates_like(index: pd.DatetimeIndex, ticks: np.ndarray, nonexistent: Any = "NaT") -> pd.DatetimeIndex:
-    """`ticks` with the name, unit and time zone of `index`. A time that the clocks skipped is left out."""
-    dates = pd.DatetimeIndex(ticks.astype("datetime64[us]"), name=index.name).as_unit(index.unit)
-    if index.tz is None:
-        return dates
-    return dates.tz_localize(index.tz, ambiguous=np.ones(len(dates), bool), nonexistent=nonexistent).dropna()
-
-
-def on_calendar(y: pd.Series, calendar: Calendar) -> pd.Series:
-    """`y` with a NaN for each absent date. Closed hours, closed days and holidays are not absent."""
+def on_calendar(y: pd.Series) -> pd.Series:
+    """`y` with a NaN for each absent period. Closed hours, closed days and holidays are not absent."""
     index = y.index
+    if isinstance(index, pd.DatetimeIndex):
+        return y if index.freq is not None else _dates_on_calendar(y, calendar_of(index))
+    ticks = ticks_of(index)
+    step = usual_step(ticks)
+    if ticks[-1] - ticks[0] == step * (len(ticks) - 1):
+        return y
+    if isinstance(index, pd.PeriodIndex) and 0 < Calendar(index.freq).length <= DAY:
+        calendar = calendar_of(index.to_timestamp())
+        if calendar.trading_days or calendar.slots:  # periods cannot leave anything out
+            return _dates_on_calendar(y.to_timestamp(), calendar)
+    return with_gaps(y, step) if step else y
+
+
+def with_gaps(y: pd.Series, step: int) -> pd.Series:
+    """`y` with a value or a NaN every `step` ticks."""
+    if isinstance(y.index, pd.DatetimeIndex):
+        return y.asfreq(pd.Timedelta(microseconds=step) if step % DAY else offsets.Day(step // DAY))
+    ticks = ticks_of(y.index)
+    return y.reindex(labels_at(y.index, np.arange(ticks[0], ticks[-1] + 1, step)))
+
+
+def _dates_on_calendar(y: pd.Series, calendar: Calendar) -> pd.Series:
+    index, ticks = y.index, ticks_of(y.index)
     if calendar.irregular or calendar.trading_days:
         return y
-    ticks = ticks_of(index)
+    if type(calendar.step) is pd.DateOffset:  # some day of the month, perhaps not always the same one
+        return on_calendar(y.tz_localize(None).to_period("M"))
     if slots := calendar.slots:
         every = _slot_ticks(slots, _slots_before(slots, ticks[0]), _slots_before(slots, ticks[-1]))
         _, day, hours = np.unique(every // DAY, return_inverse=True, return_counts=True)
         # Leaving out a whole day keeps the daily cycle in step. Leaving out an hour would not.
         holiday = (hours[day] == calendar.slots_a_day) & ~np.isin(every // DAY, ticks // DAY)
         absent = every[~holiday & ~np.isin(every, ticks)]
-        return y.reindex(index.union(_dates_like(index, absent))) if len(absent) else y
+        return y.reindex(index.union(labels_at(index, absent))) if len(absent) else y
     whole_days = calendar.months or calendar.length % DAY == 0
     if whole_days and (np.ptp(ticks % DAY) or (np.diff(ticks) % (calendar.length or DAY)).any()):
         y = y.set_axis(index := on_one_weekday(index) if calendar.length else index.normalize())

@@ -13,6 +13,7 @@ from arima_lab.data.calendar import (
     DAY,
     Calendar,
     calendar_of,
+    labels_at,
     on_calendar,
     repeats_at_clock_change,
     ticks_of,
@@ -62,35 +63,7 @@ def regular(y: pd.Series) -> pd.Series:
             )
             raise InputError("The index does not increase." + advice)
         y = y.sort_index()
-    return _with_gaps(y)
-
-
-def _with_gaps(y: pd.Series) -> pd.Series:
-    index = y.index
-    if isinstance(index, pd.DatetimeIndex):
-        if index.freq is not None:
-            return y
-        calendar = calendar_of(index)
-        if type(calendar.step) is pd.DateOffset:  # some day of the month, perhaps not always the same one
-            return _with_gaps(y.set_axis(index.tz_localize(None).to_period("M")))
-        return on_calendar(y, calendar)
-    if index.dtype.kind == "f":
-        return y
-    ticks = ticks_of(index)
-    step = usual_step(ticks)
-    if ticks[-1] - ticks[0] == step * (len(ticks) - 1):
-        return y
-    if isinstance(index, pd.PeriodIndex) and 0 < Calendar(index.freq).length <= DAY:
-        dates = index.to_timestamp()
-        calendar = calendar_of(dates)
-        if calendar.trading_days or calendar.slots:  # periods cannot leave anything out
-            return on_calendar(y.set_axis(dates), calendar)
-    if not step:
-        return y
-    every = np.arange(ticks[0], ticks[-1] + 1, step)
-    if isinstance(index, pd.PeriodIndex):
-        return y.reindex(pd.PeriodIndex.from_ordinals(every, freq=index.freq, name=index.name))
-    return y.reindex(pd.Index(every, name=index.name))
+    return y if index.dtype.kind == "f" else on_calendar(y)
 
 
 def future_index(index: pd.Index, horizon: int) -> pd.Index:
@@ -103,11 +76,8 @@ def future_index(index: pd.Index, horizon: int) -> pd.Index:
             f"A horizon of {horizon:,} steps after {index[-1]} runs past the last date that the index can "
             "hold. Choose a shorter horizon."
         )
-    if (
-        getattr(future, "tz", None)
-        and future.freq
-        and (caution := clock_caution(future.insert(0, index[-1])))
-    ):
+    by_fixed_steps = getattr(future, "tz", None) and future.freq
+    if by_fixed_steps and (caution := clock_caution(future.insert(0, index[-1]))):
         warnings.warn(caution, stacklevel=2)
     return future
 
@@ -115,8 +85,7 @@ def future_index(index: pd.Index, horizon: int) -> pd.Index:
 def _following(index: pd.Index, horizon: int) -> pd.Index:
     steps = np.arange(1, horizon + 1)
     if isinstance(index, pd.PeriodIndex):
-        ticks = index.asi8[-1] + (usual_step(index.asi8) or index.freq.n) * steps
-        return pd.PeriodIndex.from_ordinals(ticks, freq=index.freq, name=index.name)
+        return labels_at(index, index.asi8[-1] + (usual_step(index.asi8) or index.freq.n) * steps)
     if isinstance(index, pd.DatetimeIndex):
         calendar = calendar_of(index) if index.freq is None else Calendar(index.freq)
         if calendar.irregular:
@@ -210,11 +179,9 @@ def _cycles(index: pd.Index) -> dict[str, float]:
     elif calendar.length:
         day = DAY / calendar.length
         lengths = {"daily": day, "weekly": 7 * day, "yearly": _YEAR * day}
-    elif calendar.slots:
-        week = len(calendar.slots)
+    elif calendar.slots or (calendar.trading_days and calendar.step is not None and calendar.step.n == 1):
+        week = len(calendar.slots) or calendar.trading_days
         lengths = {"daily": calendar.slots_a_day, "weekly": week, "yearly": _open_year(index, week)}
-    elif calendar.trading_days and calendar.step is not None and calendar.step.n == 1:
-        lengths = {"weekly": calendar.trading_days, "yearly": _open_year(index, calendar.trading_days)}
     else:
         return {}
     rounded = {name: round(steps, 2) for name, steps in lengths.items() if steps >= 2}

@@ -45,6 +45,38 @@ def test_the_day_in_progress_is_left_out_with_a_note():
     np.testing.assert_allclose(forecast(y, 2), [160, 162], atol=1)
 
 
+@pytest.mark.parametrize("separator", ", ")
+@pytest.mark.parametrize("place", [1, 4])
+def test_the_day_in_progress_changes_nothing_but_its_note(place, separator):
+    lines = ["date,close", "2022-03-01,5.5", "2022-03-02,6.5", "2022-03-03,7.5", "", "Source: none"]
+    without = al.read_series("\n".join(lines).replace(",", separator))
+    lines.insert(place, "10:15,8.5")
+    y = al.read_series("\n".join(lines).replace(",", separator))
+    assert (y.name, y.tolist()) == ("close", [5.5, 6.5, 7.5])
+    assert [note for note in y.attrs["reading"] if "10:15" not in note] == without.attrs["reading"]
+
+
+def test_a_dash_is_nil_in_a_genesis_table_whose_years_run_across():
+    y = al.read_series("GENESIS-Tabelle: 1\n;2001;2002;2003\nZuzüge;5;-;7\n")
+    assert y.to_dict() == {2001: 5, 2002: 0, 2003: 7}
+
+
+def test_a_year_of_quarters_above_a_numbered_footnote_is_refused():
+    with pytest.raises(al.InputError, match="4 series"):
+        al.read_series("Year,Q1,Q2,Q3,Q4\n2001,5,6,7,8\n1,Revised\n", missing="Revised")
+
+
+def test_a_day_of_the_year_takes_its_hour_from_another_column():
+    hours = pd.date_range("2020-12-28", periods=200, freq="h")
+    y = al.read_series("date,hour,y" + "".join(f"\n{t:%Y-%j,%H},{i}.5" for i, t in enumerate(hours)))
+    assert y.to_dict() == {t: i + 0.5 for i, t in enumerate(hours)}
+
+
+def test_a_column_that_begins_late_has_its_heading():
+    rows = [f"{1700 + i},1.5,{'2.5' if i > 250 else ''}" for i in range(300)]
+    assert al.list_series("\n".join([",,late", "year,early,", *rows])) == ["early", "late"]
+
+
 def test_trading_days_with_one_sunday():
     y = al.read_series(CASES / "trading_one_sunday.csv")
     fit = al.fit(y, "(0,1,0)")

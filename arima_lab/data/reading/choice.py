@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 from arima_lab.data.reading.columns import Column
 from arima_lab.data.reading.labels import plain
+from arima_lab.data.reading.options import one_or_several
 from arima_lab.errors import InputError
 from arima_lab.messages import Message, option
 
@@ -23,11 +24,8 @@ def choose(columns: list[Column], wanted: str | Sequence[str] | None) -> Column:
             + option(delimiter=...)
             + "."
         )
-    matches = (
-        [column for column in filled if not column.on_request]
-        if wanted is None
-        else matching(columns, wanted)
-    )
+    usual = [column for column in filled if not column.on_request]
+    matches = usual if wanted is None else matching(columns, wanted)
     if not matches:
         names = [column.name for column in filled]
         near = [name for name in names if plain(str(wanted)) in plain(name)]
@@ -72,14 +70,20 @@ def choose_beside(series: Column, columns: list[Column], wanted: str | Sequence[
 
 def matching(columns: list[Column], wanted: str | Sequence[str]) -> list[Column]:
     """The columns with that name, or else with all those labels."""
-    labels = wanted if isinstance(wanted, list | tuple) else [wanted]
-    asked = {plain(str(label).strip()) for label in labels}
+    asked = {plain(str(label).strip()) for label in one_or_several(wanted)}
     return (
         [column for column in columns if column.name == wanted]
         or [column for column in columns if {plain(column.name)} == asked]
         or [column for column in columns if set(plain(column.name).split(" | ")) == asked]
-        or [column for column in columns if asked <= column.aliases]
+        or [column for column in columns if asked <= _aliases(column.labels)]
     )
+
+
+def _aliases(labels: list[str]) -> set[str]:
+    """Also "Germany" for "Germany (until 1990)", "Food" for "Food 5", and "DE" for Eurostat's "M,SA,DE"."""
+    short = [re.sub(r"( \(.*\)|( \d\d?)+)$", "", label) for label in labels]
+    codes = [code for label in labels if " " not in label for code in label.split(",")]
+    return set(map(plain, labels + short + codes))
 
 
 def _listed(names: list[str]) -> str:

@@ -4,26 +4,30 @@ import csv
 import io
 import re
 import zipfile
-from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import islice, pairwise
 from typing import Self
 
+import numpy as np
+
 from arima_lab.data.reading.labels import month_number, parse_label, quarter_number
-from arima_lab.data.reading.numbers import Exact, is_missing, is_number, marks_in
-from arima_lab.data.reading.options import Options, either
+from arima_lab.data.reading.numbers import Exact, is_missing, is_number, is_small, marks_in
+from arima_lab.data.reading.options import Reading, either
 from arima_lab.data.reading.printed import Rows, aligned_rows, r_rows
 from arima_lab.data.reading.source import decode
 from arima_lab.errors import InputError
 from arima_lab.messages import option
 
-__all__ = ["Grid", "read_grid", "width"]
+__all__ = ["Grid", "read_grid"]
 
 MAX_ROWS = 200_000
 MAX_CELLS = 3_000_000
 
 _DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _ONE_COLUMN = "\x1f"  # a delimiter that no file contains
+_TEXT, _MISSING, _SMALL, _NUMBER = range(4)
 _TIDY = str.maketrans(
     "\xa0\u202f\u2009−－．，０１２３４５６７８９", "   --.,0123456789", "\ufeff\u200b\u200e"
 )
@@ -31,50 +35,65 @@ _TIDY = str.maketrans(
 
 @dataclass(frozen=True)
 class Grid:
-    """Rows of equal length, none of them blank, and the lines of the file that they came from."""
+    """The rows that are not blank, as three arrays: each cell's text, its kind and its line in the file."""
 
-    rows: list[list[str]]
-    lines: list[int]
+    cells: np.ndarray
+    kinds: np.ndarray
+    lines: np.ndarray
     delimiter: str | None  # None in a workbook
     aligned: bool = False  # the cells were told apart by where they stand, so some may be blank
-    turned: bool = False  # the rows are the file's columns, and `lines` has one entry for each column
+    turned: bool = False  # the rows are the file's columns
 
-    def line(self, row: int, column: int) -> int:
-        return self.lines[column if self.turned else row]
+    @cached_property
+    def numbers(self) -> np.ndarray:
+        return self.kinds == _NUMBER
 
-    def column(self, j: int) -> list[str]:
-        return [row[j] for row in self.rows]
+    @cached_property
+    def values(self) -> np.ndarray:
+        """The numbers, and what stands for a very small one."""
+        return self.kinds >= _SMALL
 
-    def turn(self, first_row: int) -> Self:
-        """Rows for columns, from `first_row` down."""
-        rows = [list(column) for column in zip(*self.rows[first_row:], strict=True)]
-        return replace(self, rows=rows, lines=self.lines[first_row:], turned=True)
+    @cached_property
+    def missing(self) -> np.ndarray:
+        return self.kinds == _MISSING
+
+    @cached_property
+    def widths(self) -> np.ndarray:
+        """The length of each row without the empty cells at its end."""
+        return np.logical_or.accumulate(self.cells[:, ::-1] != "", axis=1).sum(axis=1)
+
+    def text(self, i: int) -> str:
+        return " ".join(self.cells[i]).strip()
+
+    def take(self, rows: Sequence[int]) -> Self:
+        return replace(self, cells=self.cells[rows], kinds=self.kinds[rows], lines=self.lines[rows])
+
+    def turn(self, top: int) -> Self:
+        """Rows for columns, from the row `top` down."""
+        cells, kinds, lines = self.cells[top:].T, self.kinds[top:].T, self.lines[top:].T
+        return replace(self, cells=cells, kinds=kinds, lines=lines, turned=True)
 
 
-def width(row: list[str]) -> int:
-    """The length of a row without the empty cells at its end."""
-    return next((len(row) - j for j, cell in enumerate(reversed(row)) if cell), 0)
-
-
-def read_grid(content: bytes | str, options: Options, notes: list[str]) -> Grid:
+def read_grid(content: bytes | str, reading: Reading) -> Grid:
     if isinstance(content, bytes) and content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        return _grid(list(enumerate(_sheet_rows(content, options.sheet, notes), 1)), None)
-    if options.sheet is not None:
+        return _grid(list(enumerate(_sheet_rows(content, reading), 1)), None)
+    if reading.sheet is not None:
         raise InputError("This is text, not a workbook. Leave out " + option(sheet=...) + ".")
-    text = decode(content, options.encoding, notes) if isinstance(content, bytes) else content
+    text = decode(content, reading) if isinstance(content, bytes) else content
     text = re.sub(r"\r+\n|\r", "\n", text).lstrip("\ufeff").rstrip("\x1a\x00")
     if re.search(r"[\x00-\x08]", text):
         raise InputError("The file is neither text nor a spreadsheet. Save the data as CSV or xlsx.")
     _check_size(text.count("\n"), 1)
-    if printed := r_rows(text, notes):
-        return _grid(printed, "\t")
+    if rows := r_rows(text, reading):
+        reading.note("The text was read as R prints a series.")
+        return _grid(rows, "\t")
     if listed := re.fullmatch(r"\s*\[([^\[\]]*)\]\s*", text):  # a pasted list, or an array as numpy prints it
         text = listed[1].replace("\n", " ")
     declared = re.match(r'"?sep=(.)"?\n', text)  # Excel's hint
     text = text[declared.end() - 1 :] if declared else text
-    delimiter = options.delimiter or (declared[1] if declared else _delimiter(text, options.decimal))
+    delimiter = reading.delimiter or (declared[1] if declared else _delimiter(text, reading.decimal))
     if delimiter in _DELIMITERS:
-        notes.append(f"The cells are separated by {_DELIMITERS[delimiter]}.")
+        reading.note(f"The cells are separated by {_DELIMITERS[delimiter]}.")
     _check_size(1, text.count(delimiter) if delimiter != " " else 1)
     if delimiter == " " and (rows := aligned_rows(text)):
         return replace(_grid([(line, [*map(_tidy, row)]) for line, row in rows], " "), aligned=True)
@@ -95,10 +114,22 @@ def _grid(numbered: Rows, delimiter: str | None) -> Grid:
     numbered = [(line, row) for line, row in numbered if any(row)]
     if not numbered:
         raise InputError("The file is empty. It needs at least a column of numbers.")
-    columns = max(width(row) for _, row in numbered)
+    columns = max(_width(row) for _, row in numbered)
     _check_size(len(numbered), columns)
-    rows = [row[:columns] + [""] * (columns - len(row)) for _, row in numbered]
-    return Grid(rows, [line for line, _ in numbered], delimiter)
+    cells = np.array([row[:columns] + [""] * (columns - len(row)) for _, row in numbered], object)
+    kinds = np.fromiter(map(_kind, cells.flat), np.int8).reshape(cells.shape)
+    lines = np.array([line for line, _ in numbered], np.int32)
+    return Grid(cells, kinds, np.broadcast_to(lines[:, None], cells.shape), delimiter)
+
+
+def _width(row: Sequence[str]) -> int:
+    return next((len(row) - j for j, cell in enumerate(reversed(row)) if cell), 0)
+
+
+def _kind(cell: str) -> int:
+    if is_number(cell):
+        return _NUMBER
+    return _MISSING if is_missing(cell) else _SMALL if is_small(cell) else _TEXT
 
 
 def _tidy(cell: str) -> str:
@@ -128,11 +159,8 @@ def _refuse_open_quote(rows: Rows, delimiter: str) -> None:
         swallowed = [part for cell in row for part in cell.split("\n")[1:]] if line > before + 1 else []
         for part in swallowed:
             cells = [_tidy(cell).strip('"') for cell in part.split(delimiter)]
-            if (
-                (len(cells) > 1 or len(swallowed) > 1)
-                and any(map(is_number, cells))
-                and _share_of_data(cells) > 0.5
-            ):
+            several = len(cells) > 1 or len(swallowed) > 1
+            if several and any(map(is_number, cells)) and _share_of_data(cells) > 0.5:
                 raise InputError(f"Line {before + 1} opens a quotation mark that it never closes. Remove it.")
 
 
@@ -147,15 +175,11 @@ def _delimiter(text: str, decimal: str | None) -> str:
     every = [line for line in text.split("\n") if line.strip()]
     every = [line for line in every if not line.startswith("# ")] or every
     lines = [line[:2000] for line in islice(every, 0, None, len(every) // 150 + 1)]
-    splits = {
-        delimiter: [_split(line, delimiter)[0][1] for line in lines if line.strip()]
-        for delimiter in _DELIMITERS
-    }
     shares = {}
-    for delimiter, rows in splits.items():
+    for delimiter in _DELIMITERS:
+        rows = [_split(line, delimiter)[0][1] for line in lines if line.strip()]
         least = 0.5 if delimiter == " " else 0  # prose has spaces too
-        found = [_share_of_data(row) for row in rows if len(row) > 1]
-        shares[delimiter] = [share for share in found if share > least]
+        shares[delimiter] = [share for row in rows if len(row) > 1 and (share := _share_of_data(row)) > least]
     whole = [line for line in lines if is_number(_tidy(line).strip('"'))]
     enough = max(1, len(whole), *map(len, shares.values())) / 2
     fitting = [delimiter for delimiter in shares if len(shares[delimiter]) >= enough]
@@ -164,27 +188,24 @@ def _delimiter(text: str, decimal: str | None) -> str:
         return _ONE_COLUMN
     best = max(marks, key=lambda delimiter: sum(shares[delimiter]) / len(shares[delimiter]))
     if best in ", " and len(whole) >= len(shares[best]):
-        return _within_or_between(
-            best, lines, whole, [_split(line, best)[0][1] for line in every[:300]], decimal
-        )
+        return _within_or_between(best, every[:300], whole, decimal)
     return best
 
 
-def _within_or_between(
-    sign: str, lines: list[str], whole: list[str], rows: list[list[str]], decimal: str | None
-) -> str:
+def _within_or_between(sign: str, lines: list[str], whole: list[str], decimal: str | None) -> str:
     """Every line reads as one number, such as 12,5 or 1 234; but the sign could also part two columns."""
+    rows = [_split(line, sign)[0][1] for line in lines]
     data = [row for row in rows if is_number(row[0])]
-    if decimal == sign or len(Counter(map(width, data))) != 1:
+    if decimal == sign or len(set(map(_width, data))) != 1:
         return _ONE_COLUMN
     if len(data) >= 3 and all(row[0].isdecimal() for row in data):
         steps = [int(b[0]) - int(a[0]) for a, b in pairwise(data)]
         if 0 not in steps and max(steps.count(1), steps.count(-1)) >= 0.8 * len(steps):  # years, or a count
             return sign
     header = rows[: rows.index(data[0])][-1:]
-    if sign == "," and header and width(header[0]) == width(data[0]) and f"{sign} " not in lines[0]:
+    if sign == "," and header and _width(header[0]) == _width(data[0]) and f"{sign} " not in lines[0]:
         return sign
-    if decimal or (header and width(header[0]) == 1):
+    if decimal or (header and _width(header[0]) == 1):
         return _ONE_COLUMN
     marks = list(marks_in(_tidy(line) for line in whole)) or ([",", "."] if sign == "," else ["."])
     raise InputError(
@@ -196,10 +217,11 @@ def _within_or_between(
     )
 
 
-def _sheet_rows(content: bytes, name: str | None, notes: list[str]) -> list[list[str]]:
+def _sheet_rows(content: bytes, reading: Reading) -> list[list[str]]:
     """The sheet that is named, or the only one with a table of numbers."""
     from python_calamine import CalamineWorkbook
 
+    name = reading.sheet
     try:
         _check_archive(content)
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
@@ -210,9 +232,7 @@ def _sheet_rows(content: bytes, name: str | None, notes: list[str]) -> list[list
         for each in names if name is None else [name]:
             sheet = book.get_sheet_by_name(each)
             _check_size(sheet.total_height, sheet.total_width)
-            sheets[each] = [
-                [_cell_text(value) for value in row] for row in sheet.to_python(skip_empty_area=False)
-            ]
+            sheets[each] = [[*map(_cell_text, row)] for row in sheet.to_python(skip_empty_area=False)]
     except (InputError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException:  # damage shows as almost any error, and a panic in calamine is not an Exception
@@ -229,7 +249,7 @@ def _sheet_rows(content: bytes, name: str | None, notes: list[str]) -> list[list
     if not sheets:
         raise InputError("The workbook has no sheets. If it is damaged, save it again as xlsx or CSV.")
     chosen = (filled or list(sheets))[0]
-    notes.append(f"The sheet {chosen!r} was read.")
+    reading.note(f"The sheet {chosen!r} was read.")
     return sheets[chosen]
 
 

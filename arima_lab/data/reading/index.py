@@ -5,10 +5,9 @@ from contextlib import suppress
 import numpy as np
 import pandas as pd
 
-from arima_lab.data.reading.codes import decoded
-from arima_lab.data.reading.dates import to_dates
+from arima_lab.data.reading.dates import decoded, with_dates
 from arima_lab.data.reading.labels import parse_label
-from arima_lab.data.reading.options import Options
+from arima_lab.data.reading.options import Reading
 from arima_lab.data.reading.timeline import dated_series
 from arima_lab.data.reading.times import names_dates
 from arima_lab.errors import InputError
@@ -32,14 +31,14 @@ def with_dates_read(y: pd.Series) -> pd.Series:
     try:
         if unread := [label for label in labels if not parse_label(label)]:
             raise InputError(f"{unread[0][:40]!r} is not a date like the others.")
-        dates, kind, _ = to_dates(labels, list(range(1, len(labels) + 1)), Options(), [])
-        read, _ = dated_series(y.set_axis(dates), kind, Options(), [])
+        dated, kind = with_dates(y.to_numpy(), labels, np.arange(len(y)) + 1, Reading())
+        read, _ = dated_series(dated, kind, Reading())
     except InputError as error:
         raise InputError(
             "The dates in the index cannot be used as they are. Convert them with pd.to_datetime, or read "
             "the file with al.read_series, which says: " + error.message
         ) from None
-    return read.rename_axis(index.name)
+    return read.rename(y.name).rename_axis(index.name)
 
 
 def _standard_dates(index: pd.Index) -> pd.Index | None:

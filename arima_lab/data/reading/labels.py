@@ -7,10 +7,17 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from arima_lab.data.reading.numbers import is_number
+from arima_lab.messages import option
 
-__all__ = ["MONTHS_IN", "Label", "month_number", "parse_label", "plain", "quarter_number", "runs_backwards"]
-
-MONTHS_IN = {"annual": 12, "half-yearly": 6, "quarterly": 3, "monthly": 1}
+__all__ = [
+    "Label",
+    "month_number",
+    "or_without_dates",
+    "parse_label",
+    "plain",
+    "quarter_number",
+    "runs_backwards",
+]
 
 _MONTH_NAMES = [  # English, German, French, Spanish, Italian, Portuguese, Dutch
     "january januar janner janvier enero gennaio janeiro januari",
@@ -72,6 +79,7 @@ class Label(NamedTuple):
     day: int = 1
     seconds: float = 0  # since midnight
     offset: int | None = None  # seconds ahead of UTC
+    text: str = ""  # as it was written
 
 
 def plain(text: str) -> str:
@@ -120,8 +128,9 @@ def parse_label(cell: str) -> Label | None:
     if ("Y" in shape and not 1000 <= year <= 2999) or (clock and kind != "daily"):
         return None
     if shape == "Ymn" and part == 13:
-        return Label("annual", "Y", year)
-    return Label(kind, shape, year, part, day, *(_time_of_day(clock) if clock else (0, None)))
+        return Label("annual", "Y", year, text=cell)
+    seconds, offset = _time_of_day(clock) if clock else (0, None)
+    return Label(kind, shape, year, part, day, seconds, offset, cell)
 
 
 def runs_backwards(cells: list[str]) -> bool:
@@ -132,6 +141,13 @@ def runs_backwards(cells: list[str]) -> bool:
         if len(changes) == 1:
             falls += 1 if changes[0] < 0 else -1
     return falls > 0
+
+
+def or_without_dates(cells: list[str]) -> str:
+    """The end of the advice on labels that cannot be read. Ignoring them must not reverse time."""
+    if runs_backwards(cells):
+        return ". They seem to be newest first, so the rows cannot be taken in the order of the file."
+    return ", or pass " + option(time=False) + " if the rows are oldest first and none is absent."
 
 
 def _shape(text: str) -> tuple[str, list[int]]:

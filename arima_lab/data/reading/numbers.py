@@ -5,11 +5,11 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from arima_lab.data.reading.options import Options, either
+from arima_lab.data.reading.options import Reading, either
 from arima_lab.errors import InputError
 from arima_lab.messages import option
 
-__all__ = ["Exact", "is_missing", "is_number", "is_value", "marks_in", "to_floats"]
+__all__ = ["Exact", "is_missing", "is_number", "is_small", "marks_in", "to_floats"]
 
 _DIGITS = {  # by decimal mark; the second choice for "." is the Indian 12,34,567
     ".": re.compile(r"(?:[1-9]\d{0,2}(?:[,'’ ]\d{3})+|[1-9]\d?(?:,\d\d)+,\d{3}|\d+)(?:\.\d*)?|\.\d+"),
@@ -42,9 +42,9 @@ def is_number(cell: str) -> bool:
     return len(cell) < 50 and _NUMBER.fullmatch(cell) is not None and not _CODE_OR_NUMBER.fullmatch(cell)
 
 
-def is_value(cell: str) -> bool:
-    """A number, or what stands for a very small one, such as <1."""
-    return is_number(cell) or _BELOW.fullmatch(cell) is not None
+def is_small(cell: str) -> bool:
+    """Does the cell stand for a value too small to report, such as <1?"""
+    return _BELOW.fullmatch(cell) is not None
 
 
 def is_missing(cell: str) -> bool:
@@ -62,9 +62,7 @@ def marks_in(cells: Iterable[str]) -> dict[str, str]:
     return found
 
 
-def to_floats(
-    cells: list[str], lines: list[int], options: Options, usual_mark: str | None, notes: list[str]
-) -> np.ndarray:
+def to_floats(cells: np.ndarray, lines: np.ndarray, usual_mark: str | None, reading: Reading) -> np.ndarray:
     """The values of one series, with NaN for what is missing.
 
     `usual_mark` is the decimal mark that the rest of the file suggests, for when the cells leave it open.
@@ -74,46 +72,43 @@ def to_floats(
     unread: dict[str, int] = {}
     scaled = any(cell.endswith(tuple(_POWERS)) and is_number(cell) for cell in cells)
     for i, cell in enumerate(cells):
-        if cell in options.zero or _ACCOUNTANTS_ZERO.fullmatch(cell):
+        if cell in reading.zero or _ACCOUNTANTS_ZERO.fullmatch(cell):
             values[i] = 0
-        elif cell in options.missing or is_missing(cell):
+        elif cell in reading.missing or is_missing(cell):
             continue
         elif (is_number(cell) or (scaled and len(cell) < 4)) and (parts := _NUMBER.fullmatch(cell)):
             written[i] = parts
         else:
             unread.setdefault(cell, lines[i])
     if unread:
-        raise _not_numbers(unread, options)
-    mark = options.decimal or _decimal_mark([cells[i] for i in written], usual_mark, notes)
+        raise _not_numbers(unread, reading)
+    mark = reading.decimal or _decimal_mark([cells[i] for i in written], usual_mark, reading)
     for i, parts in written.items():
         values[i] = _value(parts, "." if isinstance(cells[i], Exact) else mark, lines[i])
-    values[np.isin(values, [float(code) for code in options.missing if _is_plain(code)])] = np.nan
-    notes += _remarks(list(written.values()), cells, values, options)
+    codes = [float(mark) for mark in reading.missing if re.fullmatch(r"-?\d+(\.\d+)?", mark)]
+    values[np.isin(values, codes)] = np.nan
+    _note_units(list(written.values()), reading)
+    _note_marks(cells, values, reading)
     return values
 
 
-def _not_numbers(unread: dict[str, int], options: Options) -> InputError:
+def _not_numbers(unread: dict[str, int], reading: Reading) -> InputError:
     """`unread` gives the first line of each text. Advice must not turn a measured value into a gap."""
     cell, line = next(iter(unread.items()))
     problem = f"Line {line} has {cell[:60]!r} where a number should be. Correct it"
-    if _BELOW.fullmatch(cell):
+    words = [text for text in unread if not is_small(text) and not re.search(r"\d", text)]
+    if is_small(cell):
         name, meaning = "zero", " to count it as zero."
-        marks = [*sorted(options.zero), *filter(_BELOW.fullmatch, unread)]
-    elif not re.search(r"\d", cell):
+        marks = [*sorted(reading.zero), *filter(is_small, unread)]
+    elif cell in words:
         name, meaning = "missing", " if it stands for a missing value."
-        marks = [*sorted(options.missing), *(c for c in unread if not (re.search(r"\d", c) or is_value(c)))][
-            :20
-        ]
+        marks = [*sorted(reading.missing), *words][:20]
     else:
         return InputError(problem + ", or leave the cell empty if the value is not known.")
     return InputError(problem + ", or pass " + option(**{name: marks if marks[1:] else cell}) + meaning)
 
 
-def _is_plain(text: str) -> bool:
-    return re.fullmatch(r"-?\d+(\.\d+)?", text) is not None
-
-
-def _decimal_mark(cells: list[str], usual: str | None, notes: list[str]) -> str:
+def _decimal_mark(cells: list[str], usual: str | None, reading: Reading) -> str:
     marks = marks_in(cells)
     if len(marks) == 2:
         raise InputError(
@@ -122,7 +117,7 @@ def _decimal_mark(cells: list[str], usual: str | None, notes: list[str]) -> str:
         )
     if marks:
         if "," in marks:
-            notes.append(f"The comma is the decimal mark, as in {marks[',']}.")
+            reading.note(f"The comma is the decimal mark, as in {marks[',']}.")
         return next(iter(marks))
     doubtful = next(
         (cell for cell in cells if re.search(r"\d[.,]\d", cell) and not isinstance(cell, Exact)), ""
@@ -138,7 +133,7 @@ def _decimal_mark(cells: list[str], usual: str | None, notes: list[str]) -> str:
             "Pass " + either("decimal", ".,") + " to say which sign marks decimals."
         )
     role = "decimals" if usual == written else "thousands"
-    notes.append(
+    reading.note(
         f"In {doubtful} the {written!r} was taken to mark {role}; " + option(decimal=...) + " changes that."
     )
     return usual
@@ -157,41 +152,32 @@ def _value(parts: re.Match[str], mark: str, line: int) -> float:
     return -size if signs in ("-", "()") else size
 
 
-def _remarks(
-    written: list[re.Match[str]], cells: list[str], values: np.ndarray, options: Options
-) -> list[str]:
-    """What was dropped or assumed on the way from text to numbers. Mixed units are refused."""
-    remarks = []
-    units = {
-        parts["currency"] or parts["unit"] or "": parts.string
-        for parts in written
-        if not isinstance(parts.string, Exact)
-    }
-    named = sorted(units.keys() - {""})
-    if len(named) > 1 or (named == ["%"] and any(not parts["unit"] for parts in written)):
-        example = (
-            units[named[1]] if named[1:] else next(parts.string for parts in written if not parts["unit"])
-        )
+def _note_units(written: list[re.Match[str]], reading: Reading) -> None:
+    """What was written beside the digits. Mixed units are refused."""
+    units = {parts["currency"] or parts["unit"]: parts.string for parts in written}
+    named = sorted(filter(None, units))
+    if len(named) > 1 or units.keys() == {"%", None}:
+        other = units[named[1]] if named[1:] else next(parts.string for parts in written if not parts["unit"])
         raise InputError(
-            f"The values mix units, as in {units[named[0]]!r} and {example!r}. Write them all one way."
+            f"The values mix units, as in {units[named[0]]!r} and {other!r}. Write them all one way."
         )
     if named:
-        remarks.append(f"The unit {named[0]} was dropped, and the numbers kept as written.")
+        reading.note(f"The unit {named[0]} was dropped, and the numbers kept as written.")
     if scaled := next((parts for parts in written if parts["scale"]), None):
         times = 10 ** _POWERS[scaled["scale"].strip()]
-        remarks.append(f"Suffixes multiply the numbers, as by {times:,} in {scaled.string!r}.")
+        reading.note(f"Suffixes multiply the numbers, as by {times:,} in {scaled.string!r}.")
     if flagged := [parts.string for parts in written if parts["flag"]]:
-        remarks.append(f"Flags were dropped from {len(flagged)} of the values, as in {flagged[0]!r}.")
-    for dash in sorted({"-", "–", "—"}.intersection(cells) - options.missing):
-        meaning = (
-            "zero" if dash in options.zero else "missing; pass " + option(zero=dash) + " if it means nil"
-        )
-        remarks.append(f"{dash!r} was read as " + meaning + ".")
+        reading.note(f"Flags were dropped from {len(flagged)} of the values, as in {flagged[0]!r}.")
+
+
+def _note_marks(cells: np.ndarray, values: np.ndarray, reading: Reading) -> None:
+    """What was assumed of the marks that could mean either nil or a missing value."""
+    for dash in sorted({"-", "–", "—"}.intersection(cells) - reading.missing):
+        missing = "missing; pass " + option(zero=dash) + " if it means nil"
+        reading.note(f"{dash!r} was read as " + ("zero" if dash in reading.zero else missing) + ".")
     if nil := next(filter(_ACCOUNTANTS_ZERO.fullmatch, cells), None):
-        remarks.append(f"{nil!r} was read as zero.")
+        reading.note(f"{nil!r} was read as zero.")
     for code in _USUAL_CODES:
         if (values == code).any() and np.nanmin(values[values != code], initial=0) > code / 2:
-            remarks.append(
-                f"{code} was kept as a value; pass " + option(missing=code) + " if it marks a missing one."
-            )
-    return remarks
+            advice = "pass " + option(missing=code) + " if it marks a missing one."
+            reading.note(f"{code} was kept as a value; " + advice)

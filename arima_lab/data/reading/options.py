@@ -1,13 +1,13 @@
-"""The caller's answers to whatever a file leaves open."""
+"""One reading of a file: the caller's answers to what it leaves open, and notes on what was understood."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from arima_lab.errors import InputError
 from arima_lab.messages import Message, joined, option
 
-__all__ = ["Options", "either", "or_without_dates"]
+__all__ = ["Reading", "either", "one_or_several"]
 
 _CHOICES = {
     "decimal": (".", ","),
@@ -18,8 +18,8 @@ _CHOICES = {
 }
 
 
-@dataclass(frozen=True)
-class Options:
+@dataclass
+class Reading:
     """The keyword arguments of `read_series`, which describes them. None leaves it to the file."""
 
     sheet: str | None = None
@@ -31,10 +31,13 @@ class Options:
     frequency: str | None = None
     duplicates: str | None = None
     blank_lines: str | None = None
-    missing: frozenset[str] = frozenset()
-    zero: frozenset[str] = frozenset()
+    missing: Any = ()  # this and the next become sets of text
+    zero: Any = ()
+    notes: list[str] = field(default_factory=list, init=False)
 
     def __post_init__(self) -> None:
+        self.missing = {str(mark).strip() for mark in one_or_several(self.missing)}
+        self.zero = {str(mark).strip() for mark in one_or_several(self.zero)}
         for name, choices in _CHOICES.items():
             if (value := getattr(self, name)) not in (None, *choices):
                 raise InputError(f"{value!r} is not known. Pass " + either(name, choices) + ".")
@@ -47,12 +50,13 @@ class Options:
                 + " one character, such as ',', ';' or ' '."
             )
 
+    def note(self, sentence: str) -> None:
+        if sentence not in self.notes:
+            self.notes.append(sentence)
 
-def or_without_dates(newest_first: bool) -> str:
-    """The end of the advice on labels that cannot be read. Ignoring them must not reverse time."""
-    if newest_first:
-        return ". They seem to be newest first, so the rows cannot be taken in the order of the file."
-    return ", or pass " + option(time=False) + " if the rows are oldest first and none is absent."
+
+def one_or_several(given: Any) -> list[Any]:
+    return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
 
 
 def either(name: str, values: Iterable[Any]) -> Message:

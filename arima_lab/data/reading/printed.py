@@ -3,6 +3,7 @@
 import re
 
 from arima_lab.data.reading.labels import month_number, quarter_number
+from arima_lab.data.reading.options import Reading
 from arima_lab.messages import option
 
 __all__ = ["Rows", "aligned_rows", "r_rows"]
@@ -10,27 +11,23 @@ __all__ = ["Rows", "aligned_rows", "r_rows"]
 Rows = list[tuple[int, list[str]]]  # each with the number of its line
 _Span = tuple[int, int]
 
-_R_PREFIX = re.compile(
-    r"(?m)^(?:#[#>] ?(?=\s*\S)|> .*)"
-)  # knitr's and reprex's mark; a command at the prompt
+_R_PREFIX = re.compile(r"(?m)^(?:#[#>] ?(?=\s*\S)|> .*)")  # knitr's or reprex's mark; a command at the prompt
 _R_VECTOR = re.compile(r" *\[\d+\]((?: +\S+)+) *")
 _R_START = re.compile(r"Start = (?:c\()?(\d+)(?:, (\d+)\))? *\n.*\nFrequency = (\d+)")
+_R_LABELS = {1: "{year}", 4: "Q{part} {year:02}", 12: "M{part} {year:02}"}  # by frequency
 _WORD = re.compile(r"[^ ]+")
 _HARD_SPACE = re.compile(r"(?<!\d)\xa0|\xa0(?!\d{3}\b)")  # from a web page, and not between thousands
 _VALUE = re.compile(r"[-+−(.$]*\d|NA$|NaN$")
 
 
-def r_rows(text: str, notes: list[str]) -> Rows:
+def r_rows(text: str, reading: Reading) -> Rows:
     """A label and a value for each period of a vector or `ts` as R prints it; nothing for other text."""
     text = _R_PREFIX.sub("", text.replace("\xa0", " "))
     lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip()]
-    cells = _r_vector(lines, _R_START.search(text), notes) or _r_calendar(lines)
-    if cells:
-        notes.append("The text was read as R prints a series.")
-    return cells
+    return _r_vector(lines, _R_START.search(text), reading) or _r_calendar(lines)
 
 
-def _r_vector(lines: list[tuple[int, str]], start: re.Match[str] | None, notes: list[str]) -> Rows:
+def _r_vector(lines: list[tuple[int, str]], start: re.Match[str] | None, reading: Reading) -> Rows:
     values = []
     for number, line in lines:
         if found := _R_VECTOR.fullmatch(line):
@@ -39,39 +36,34 @@ def _r_vector(lines: list[tuple[int, str]], start: re.Match[str] | None, notes: 
             return []
     if not values:
         return []
-    year, part, frequency = (int(number or 1) for number in start.groups()) if start else (0, 0, 0)
-    if frequency not in (1, 4, 12):
+    first, part, frequency = (int(number or 1) for number in start.groups()) if start else (0, 0, 0)
+    if frequency not in _R_LABELS:
         if frequency:
-            notes.append("R's frequency gives no dates; to use it, pass " + option(period=frequency) + ".")
+            reading.note("R's frequency gives no dates; to use it, pass " + option(period=frequency) + ".")
         return [(0, ["value"]), *((i, [value]) for i, (_, value) in enumerate(values, 1))]
     rows = [(0, ["time", "value"])]
     for i, (number, value) in enumerate(values, part - 1):
-        when = year + i // frequency
-        label = (
-            str(when) if frequency == 1 else f"{'Q' if frequency == 4 else 'M'}{i % frequency + 1} {when:02}"
-        )
+        label = _R_LABELS[frequency].format(year=first + i // frequency, part=i % frequency + 1)
         rows.append((number, [label, value]))
     return rows
 
 
 def _r_calendar(lines: list[tuple[int, str]]) -> Rows:
     """A row for each year. Its first and last may be partial, and a narrow screen wraps the months."""
-    cells = []
+    years: dict[int, Rows] = {}
     parts: dict[int, str] = {}  # the month or quarter whose heading ends at each position
     for number, line in lines:
-        words = _words(line)
+        first, *values = words = _words(line)
         if all(month_number(word[0]) or quarter_number(word[0]) for word in words):
             parts = {word.end(): word[0] for word in words}
             continue
-        year, *values = words
         lined_up = all(value.end() in parts and _VALUE.match(value[0]) for value in values)
-        if not (parts and year[0].isdecimal() and len(year[0]) <= 4 and lined_up):
+        if not (parts and first[0].isdecimal() and len(first[0]) <= 4 and lined_up):
             return []
+        year = int(first[0])
         for value in values:
-            part = parts[value.end()]
-            order = int(year[0]), month_number(part) or quarter_number(part) or 0
-            cells.append((order, number, [f"{part} {order[0]:02}", value[0]]))
-    return [(0, ["time", "value"]), *((number, row) for _, number, row in sorted(cells))] if cells else []
+            years.setdefault(year, []).append((number, [f"{parts[value.end()]} {year:02}", value[0]]))
+    return [(0, ["time", "value"]), *(row for year in sorted(years) for row in years[year])] if years else []
 
 
 def aligned_rows(text: str) -> Rows:
@@ -92,10 +84,10 @@ def aligned_rows(text: str) -> Rows:
             return []
         columns.append((min(starts), max(ends)))
     first, last = min(data), max(data)
-    rows = _headings(lines[:first], columns)
+    rows = _headings(lines[:first], columns) | {i: [word[0] for word in data[i]] for i in full}
     for i, line in enumerate(lines):
-        if i in data or (first < i < last and line.strip() and not line.lstrip().startswith("#")):
-            rows[i] = _placed(data.get(i) or _words(line), columns)
+        if first <= i <= last and i not in rows and not line.lstrip().startswith("#"):
+            rows[i] = _placed(_words(line), columns)
         if '"' in "".join(rows.get(i, [])) or (i in data and sum(map(bool, rows[i])) < len(data[i])):
             return []
     return [(i + 1, rows.get(i, [line.strip()])) for i, line in enumerate(lines)]
@@ -112,10 +104,6 @@ def _is_data(words: list[re.Match[str]]) -> bool:
 
 def _placed(words: list[re.Match[str]], columns: list[_Span]) -> list[str]:
     """Each word in the column that it overlaps most, or else is nearest to."""
-    if len(words) == len(columns) and all(
-        a <= w.start() < b for w, (a, b) in zip(words, columns, strict=True)
-    ):
-        return [word[0] for word in words]
     cells = [""] * len(columns)
     for word in words:
         overlaps = [min(word.end(), end) - max(word.start(), start) for start, end in columns]
@@ -136,9 +124,7 @@ def _headings(above: list[str], columns: list[_Span]) -> dict[int, list[str]]:
     for i in range(last, last - 3, -1):
         if re.search(r"^ {4}|\S  +\S", lines.get(i, "")):
             spaced.append(i)
-        elif (
-            i < last or len(lines[i].split()) > 1
-        ):  # pandas prints the name of the index on a line of its own
+        elif i < last or len(lines[i].split()) > 1:  # pandas prints the index's name on a line of its own
             break
     words = lines[last].split()
     if not spaced or (spaced == [last] and len(words) == len(columns)):

@@ -1,9 +1,19 @@
-"""`read_series`, `read_regressors` and `list_series`."""
+"""`read_series`, `read_regressors` and `list_series`, and the steps from a file to a series.
+
+    source    a path, an upload or pasted text  ->  bytes or text
+    grid      ->  cells (`printed` helps with text that is lined up by spaces)
+    table     ->  headings and data, with a label of time for each row (`times` finds those)
+    columns   ->  the series on offer, of which `choice` takes one
+    numbers   its cells  ->  floats
+    dates     its labels  ->  dates (`labels` takes one apart)
+    timeline  ->  a series in order, on its calendar, with its gaps
+
+Each step is given one `Reading`, which holds the options and gathers the notes.
+"""
 
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import fields, replace
-from itertools import pairwise
+from dataclasses import fields
 from typing import Any, Literal
 
 import numpy as np
@@ -12,13 +22,13 @@ import pandas as pd
 from arima_lab.data.calendar import calendar_of
 from arima_lab.data.reading.choice import choose, choose_beside, matching
 from arima_lab.data.reading.columns import Column, columns_of
-from arima_lab.data.reading.dates import to_dates
+from arima_lab.data.reading.dates import with_dates
 from arima_lab.data.reading.grid import read_grid
 from arima_lab.data.reading.numbers import marks_in, to_floats
-from arima_lab.data.reading.options import Options, either
+from arima_lab.data.reading.options import Reading, one_or_several
 from arima_lab.data.reading.source import content_of
 from arima_lab.data.reading.table import Table, find_table
-from arima_lab.data.reading.timeline import dated_series, numbered_series, shown
+from arima_lab.data.reading.timeline import dated_series, numbered_series, shown, undated_series
 from arima_lab.errors import InputError, one_of
 from arima_lab.habits import checked
 from arima_lab.messages import option
@@ -89,18 +99,15 @@ def read_series(
     >>> y.attrs["reading"][0]
     "Read 'Umsatz': 3 monthly values from 2020-01 to 2020-03, 1 of them missing."
     """
-    options = Options(
-        sheet, time, encoding, delimiter, decimal, dayfirst, frequency, duplicates, blank_lines,
-        _as_marks(missing), _as_marks(zero),
-    )  # fmt: skip
-    notes: list[str] = []
-    table = _table(source, options, notes)
-    chosen = choose(columns_of(table, options, notes), column)
-    y, calendar = _read(chosen, table, options, notes)
-    y = _trimmed(y, notes)
-    if table.times is None:
+    reading = Reading(
+        sheet, time, encoding, delimiter, decimal, dayfirst, frequency, duplicates, blank_lines, missing, zero
+    )
+    table = _table(source, reading)
+    y, calendar = _read(choose(columns_of(table, reading), column), table, reading)
+    y = _trimmed(y, reading)
+    if not table.times.columns:
         y = y.reset_index(drop=True)
-    y.attrs["reading"] = [_summary(y, calendar), *dict.fromkeys(notes)]
+    y.attrs["reading"] = [_summary(y, calendar), *reading.notes]
     return y
 
 
@@ -144,55 +151,30 @@ def read_regressors(
     2003    1.6
     """
     for name in options:
-        one_of("An option of read_regressors", name, [field.name for field in fields(Options)])
-    marks: dict[str, Any] = {name: _as_marks(options.get(name, ())) for name in ("missing", "zero")}
-    given = Options(**options | marks)
-    wanted = list(columns) if isinstance(columns, Iterable) and not isinstance(columns, str) else [columns]
-    if not wanted:
+        one_of("An option of read_regressors", name, [field.name for field in fields(Reading) if field.init])
+    reading = Reading(**options)
+    if not (wanted := one_or_several(columns)):
         raise InputError("No regressor was named. Give the heading of at least one column.")
-    table = _table(source, given, [])
-    offered = columns_of(table, given, [])
-    others = [
-        each for each in offered if column is not None or not any(matching([each], name) for name in wanted)
-    ]
-    series = choose(others or offered, column)
-    said: list[str] = []
-    y = _trimmed(_read(series, table, given, said)[0], [])
-    notes: list[str] = []
+    table = _table(source, reading)
+    offered = columns_of(table, reading)
+    others = [each for each in offered if not any(matching([each], name) for name in wanted)]
+    series = choose(others if others and column is None else offered, column)
+    y = _trimmed(_read(series, table, reading)[0], reading)
+    said = len(reading.notes)  # `read_series` gives those
     read = {}
     for name in wanted:
-        x, calendar = _read(choose_beside(series, offered, name), table, given, notes)
+        x, calendar = _read(choose_beside(series, offered, name), table, reading)
         if x.index.dtype != y.index.dtype:
             raise InputError(f"The regressor {x.name!r} has {calendar} values, unlike the series {y.name!r}.")
         read[x.name] = x
     frame = pd.DataFrame(read).sort_index()
     frame = frame.reindex(y.index.append(_later(frame, y.index)))
-    if table.times is None:
+    if not table.times.columns:
         frame = frame.reset_index(drop=True)
     summary = f"Read the regressors {', '.join(map(repr, read))}, with {len(frame) - len(y):,} future rows."
     frame.attrs["series"] = column if column is not None else y.name
-    frame.attrs["reading"] = [summary, *(note for note in dict.fromkeys(notes) if note not in said)]
+    frame.attrs["reading"] = [summary, *reading.notes[said:]]
     return frame
-
-
-def _later(frame: pd.DataFrame, index: pd.Index) -> pd.Index:
-    """The labels of `frame` that follow `index` on its calendar, as far as there are values."""
-    later = frame.index[(frame.index > index[-1]) & (frame.index <= frame.last_valid_index())]
-    calendar = calendar_of(index)
-    if calendar.trading_days and calendar.step is not None:
-        later = later[np.array([calendar.step.is_on_offset(day) for day in later], bool)]
-    return later.rename(index.name)
-
-
-def _read(column: Column, table: Table, options: Options, notes: list[str]) -> tuple[pd.Series, str]:
-    """The values of a column on their calendar, and a word for that calendar."""
-    if table.grid.rows[0][0].startswith(("GENESIS-Tabelle", "Tabelle: ")) and "-" not in options.missing:
-        options = replace(options, zero=options.zero | {"-"})  # the German statistical office's sign for nil
-    values = to_floats(column.cells, column.lines, options, _usual_decimal_mark(table), notes)
-    if column.on_request and not column.group:
-        notes.append("The rows of every group in the table were taken together.")
-    y, calendar = _indexed(values, column, table, options, notes)
-    return y.rename(column.name), calendar
 
 
 def list_series(
@@ -222,84 +204,70 @@ def list_series(
     >>> list_series("year,sales,price\\n2001,50,1.5\\n2002,55,1.4")
     ['sales', 'price']
     """
-    options = Options(sheet, time, encoding, delimiter, decimal)
-    table = _table(source, options, [])
-    return [column.name for column in columns_of(table, options, []) if column.has_values]
+    reading = Reading(sheet, time, encoding, delimiter, decimal)
+    return [column.name for column in columns_of(_table(source, reading), reading) if column.has_values]
 
 
-def _as_marks(marks: _Marks) -> frozenset[str]:
-    several = isinstance(marks, Iterable) and not isinstance(marks, str)
-    return frozenset(str(mark).strip() for mark in (marks if several else [marks]))  # type: ignore[union-attr]
+def _table(source: Any, reading: Reading) -> Table:
+    grid = read_grid(content_of(source), reading)
+    if grid.cells[0, 0].startswith(("GENESIS-Tabelle", "Tabelle: ")) and "-" not in reading.missing:
+        reading.zero.add("-")  # the German statistical office's sign for nil
+    return find_table(grid, reading)
 
 
-def _table(source: Any, options: Options, notes: list[str]) -> Table:
-    return find_table(read_grid(content_of(source), options, notes), options, notes)
+def _read(column: Column, table: Table, reading: Reading) -> tuple[pd.Series, str]:
+    """The values of a column on their calendar, and a word for that calendar."""
+    body, times = table.body, table.times
+    values = to_floats(column.cells, column.lines, _usual_decimal_mark(table), reading)
+    if column.on_request and not column.group:
+        reading.note("The rows of every group in the table were taken together.")
+    if times.columns and not body.turned:
+        example = " ".join(body.cells[0, times.columns])
+        places = " and ".join(str(j + 1) for j in sorted(times.columns))
+        reading.note(f"Time is in column{'s' * (' ' in places)} {places}, beginning {example!r}.")
+    if times.dated:
+        y, kind = with_dates(values, column.times, column.lines, reading)
+        _refuse_empty(y)
+        y, calendar = dated_series(y, kind, reading)
+    elif times.columns:
+        y, calendar = numbered_series(pd.Series(values, column.times.astype(np.int64)), reading), "numbered"
+    else:
+        y, calendar = undated_series(pd.Series(values, column.lines), reading), "undated"
+    return y.rename(column.name), calendar
 
 
 def _usual_decimal_mark(table: Table) -> str | None:
     """What the other numbers show; or else the point, unless the file has a continental look."""
-    time = table.times.columns if table.times else []
-    rows = [table.grid.rows[i] for i in table.body[:: len(table.body) // 500 + 1]]
-    cells = [cell for row in rows for j, cell in enumerate(row[:100]) if j not in time]
+    body, time = table.body, table.times.columns
+    cells = np.delete(body.cells[:: len(body.cells) // 500 + 1], time, axis=1)[:, :100].ravel()
     if marks := marks_in(cells):
         return next(iter(marks)) if len(marks) == 1 else None
-    if table.grid.delimiter == ",":
+    if body.delimiter == ",":
         return "."
-    dotted_dates = any(re.match(r"\d\d?\.", rows[0][j]) for j in time)
-    commas = any(re.search(r"\d,\d", cell) for cell in cells)
-    return None if table.grid.delimiter == ";" or dotted_dates or commas or "€" in "".join(cells) else "."
+    dotted_dates = any(re.match(r"\d\d?\.", cell) for cell in body.cells[0, time])
+    return None if body.delimiter == ";" or dotted_dates or re.search(r"\d,\d|€", " ".join(cells)) else "."
 
 
-def _indexed(
-    values: np.ndarray, column: Column, table: Table, options: Options, notes: list[str]
-) -> tuple[pd.Series, str]:
-    if column.times is None or table.times is None:
-        return _undated(values, column.lines, table, options), "undated"
-    if not table.grid.turned:
-        first = table.grid.rows[table.body[0]]
-        example = " ".join(first[j] for j in table.times.columns)
-        places = " and ".join(str(j + 1) for j in sorted(table.times.columns))
-        notes.append(f"Time is in column{'s' * (' ' in places)} {places}, beginning {example!r}.")
-    if not table.times.dated:
-        return numbered_series(
-            pd.Series(values, [int(tick) for tick in column.times]), options, notes
-        ), "numbered"
-    dates, kind, used = to_dates(column.times, column.lines, options, notes)
-    _refuse_empty(values[used])
-    return dated_series(pd.Series(values[used], dates), kind, options, notes)
+def _later(frame: pd.DataFrame, index: pd.Index) -> pd.Index:
+    """The labels of `frame` that follow `index` on its calendar, as far as there are values."""
+    later = frame.index[(frame.index > index[-1]) & (frame.index <= frame.last_valid_index())]
+    calendar = calendar_of(index)
+    if calendar.trading_days and calendar.step is not None:
+        later = later[np.array([calendar.step.is_on_offset(day) for day in later], bool)]
+    return later.rename(index.name)
 
 
-def _undated(values: np.ndarray, lines: list[int], table: Table, options: Options) -> pd.Series:
-    """Without dates, only the writer knows whether a blank line is a missing value."""
-    steps = [b - a for a, b in pairwise(lines)]
-    evenly_spaced = len(set(steps)) <= 1 and options.blank_lines is None
-    if table.grid.turned or evenly_spaced or options.blank_lines == "skip":
-        return pd.Series(values)
-    if options.blank_lines is None:
-        raise InputError(
-            f"Line {lines[steps.index(max(steps))] + 1} is blank, and without dates it could be a missing "
-            "value or just a space. Pass " + either("blank_lines", ["gap", "skip"]) + "."
-        )
-    return pd.Series(values, lines).reindex(range(lines[0], lines[-1] + 1))
+def _refuse_empty(y: pd.Series) -> None:
+    if y.isna().all():
+        options = option(column=..., missing=...) + " and " + option(frequency=...)
+        raise InputError("Every value of the series is missing. Check " + options + ".")
 
 
-def _refuse_empty(values: np.ndarray) -> None:
-    if np.isnan(values).all():
-        raise InputError(
-            "Every value of the series is missing. Check "
-            + option(column=..., missing=...)
-            + " and "
-            + option(frequency=...)
-            + "."
-        )
-
-
-def _trimmed(y: pd.Series, notes: list[str]) -> pd.Series:
-    _refuse_empty(y.to_numpy())
-    present = np.flatnonzero(y.notna())
-    trimmed = y.iloc[present[0] : present[-1] + 1]
+def _trimmed(y: pd.Series, reading: Reading) -> pd.Series:
+    _refuse_empty(y)
+    trimmed = y.loc[y.first_valid_index() : y.last_valid_index()]
     if len(trimmed) < len(y):
-        notes.append(f"Periods without a value left out at the start or end: {len(y) - len(trimmed)}.")
+        reading.note(f"Periods without a value left out at the start or end: {len(y) - len(trimmed)}.")
     return trimmed
 
 

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from arima_lab.data.reading.options import Reading
 from arima_lab.errors import InputError
 from arima_lab.messages import option
 
@@ -89,15 +90,15 @@ def _read_stream(stream: Any) -> bytes | str:
     return content
 
 
-def decode(content: bytes, encoding: str | None, notes: list[str]) -> str:
+def decode(content: bytes, reading: Reading) -> str:
     """The text of a file, in the encoding that is given, marked or evident, or else the likeliest."""
     for signature, advice in _OTHER_FORMATS.items():
         if re.match(signature, content.removeprefix(codecs.BOM_UTF8)):
             raise InputError(f"The file is {advice}.")
-    encoding = encoding or _unicode_encoding(content)
+    encoding = reading.encoding or _unicode_encoding(content)
     if encoding is None:
         encoding = _code_page(content)
-        notes.append(
+        reading.note(
             f"The text is not Unicode and was read as {encoding}; if names look wrong, pass "
             + option(encoding=...)
             + "."
@@ -105,10 +106,9 @@ def decode(content: bytes, encoding: str | None, notes: list[str]) -> str:
     try:
         return content.decode(encoding)
     except (LookupError, UnicodeError) as error:
-        known = isinstance(error, UnicodeError)
-        problem = (
-            f"The file is not valid {encoding}." if known else f"The encoding {encoding!r} is not known."
-        )
+        problem = f"The file is not valid {encoding}."
+        if isinstance(error, LookupError):
+            problem = f"The encoding {encoding!r} is not known."
         likeliest = _unicode_encoding(content) or _code_page(content)
         if likeliest == encoding:
             raise InputError(f"{problem} It may be cut short: save or download it again.") from None
@@ -128,10 +128,10 @@ def _unicode_encoding(content: bytes) -> str | None:
 
 def _code_page(content: bytes) -> str:
     """Western text has its accents among plain letters; for other scripts, ask charset-normalizer."""
-    from charset_normalizer import from_bytes
-
     if not re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]", content):
         return "cp1252"
+    from charset_normalizer import from_bytes
+
     words = b" ".join(
         dict.fromkeys(re.findall(rb"[^\n,;\t\x80-\xff]{0,40}[\x80-\xff][^\n,;\t]*", content[:200_000]))
     )

@@ -1,6 +1,6 @@
-"""From dated values to a series with the right index: in order, each period once, and gaps in place."""
+"""From values and their times to a series: in order, each period once, and its gaps in place."""
 
-from itertools import groupby
+import re
 
 import numpy as np
 import pandas as pd
@@ -14,13 +14,13 @@ from arima_lab.data.calendar import (
     repeats_at_clock_change,
     ticks_of,
     usual_step,
+    with_gaps,
 )
-from arima_lab.data.reading.labels import MONTHS_IN
-from arima_lab.data.reading.options import Options, either
+from arima_lab.data.reading.options import Reading, either
 from arima_lab.errors import InputError
 from arima_lab.messages import option
 
-__all__ = ["dated_series", "numbered_series", "shown"]
+__all__ = ["dated_series", "numbered_series", "shown", "undated_series"]
 
 _MAX_LENGTH = 1_000_000
 _CODES = {"hourly": "h", "daily": "D", "weekly": "W", "monthly": "M", "quarterly": "Q", "annual": "Y"}
@@ -29,101 +29,106 @@ _TICKS = {"hourly": DAY // 24, "daily": DAY, "weekly": 7 * DAY}
 _KEEP_DATES = option(frequency="irregular") + " to take the values as consecutive"
 
 
-def dated_series(y: pd.Series, kind: str, options: Options, notes: list[str]) -> tuple[pd.Series, str]:
+def dated_series(y: pd.Series, kind: str, reading: Reading) -> tuple[pd.Series, str]:
     """`y` on the calendar that its dates follow, and a word for that calendar.
 
     `kind` is the kind of label that the dates came from: "daily" for any full date.
     """
-    y = _oldest_first(y, notes)
+    y = _oldest_first(y, reading)
     rows = y.index
-    if options.frequency in (None, "irregular"):
-        y = _once_each(y, options, notes)
-    if options.frequency == "irregular":
-        return _as_consecutive(y.dropna()), "irregular"
-    frequency = options.frequency or _frequency(y.index, kind)
+    if reading.frequency in (None, "irregular"):
+        y = _once_each(y, reading)
+    if reading.frequency == "irregular":
+        y = y.dropna()
+        model_finds_gaps = len(on_calendar(y)) > len(y)
+        return y.rename_axis(IRREGULAR) if model_finds_gaps else y, "irregular"
+    frequency = reading.frequency or _frequency(y.index, kind)
     if frequency is None:
-        return _within_days(y, options)
-    y = _once_each(y.set_axis(_periods(y.index, frequency, notes)), options, notes, rows)
-    if options.duplicates == "sum":
-        _note_partial_sums(rows, frequency, notes)
+        return _within_days(y, reading)
+    y = _once_each(y.set_axis(_periods(y.index, frequency, reading)), reading, rows)
+    if reading.duplicates == "sum":
+        _note_partial_sums(rows, frequency, reading)
     if frequency == "daily" and _is_trading(y):
-        return _trading_days(y, options, notes), "trading-day"
+        return _trading_days(y, reading), "trading-day"
     if frequency == "hourly" and calendar_of(y.index).slots:
-        complete, word = _within_days(y, options)
+        complete, word = _within_days(y, reading)
     else:
         unit = _TICKS.get(frequency, 1)
-        step = unit if options.frequency or len(y) < 3 else usual_step(ticks_of(y.index))
-        complete = _with_gaps(y, step, options, frequency)
+        step = unit if reading.frequency or len(y) < 3 else usual_step(ticks_of(y.index))
+        complete = _with_likely_gaps(y, step, frequency, reading)
         word = frequency if step == unit else f"{step // unit}-{_UNITS[frequency]}"
-    if options.duplicates == "sum" and len(complete) > len(y) and _are_transactions(rows):
-        notes.append(f"Periods without a row, whose sum was taken to be zero: {len(complete) - len(y)}.")
+    if reading.duplicates == "sum" and len(complete) > len(y) and _are_transactions(rows):
+        reading.note(f"Periods without a row, whose sum was taken to be zero: {len(complete) - len(y)}.")
         complete = y.reindex(complete.index, fill_value=0.0)
     return complete, word
 
 
-def numbered_series(y: pd.Series, options: Options, notes: list[str]) -> pd.Series:
+def numbered_series(y: pd.Series, reading: Reading) -> pd.Series:
     """`y`, whose index counts time in whole numbers, in order and with its gaps."""
-    y = _once_each(_oldest_first(y, notes), options, notes)
-    if options.frequency == "irregular":
+    y = _once_each(_oldest_first(y, reading), reading)
+    if reading.frequency == "irregular":
         return y.reset_index(drop=True)
     step = 1 if len(y) < 3 else usual_step(ticks_of(y.index))
-    y = _with_gaps(y, step, options, None)
+    if not step:
+        raise _uneven(y.index)
+    y = _with_likely_gaps(y, step, None, reading)
     return y.set_axis(pd.RangeIndex(y.index[0], y.index[-1] + 1, step))
+
+
+def undated_series(y: pd.Series, reading: Reading) -> pd.Series:
+    """`y`, whose index holds its lines. Only the writer knows whether a blank line is a missing value."""
+    steps = np.diff(y.index)
+    if reading.blank_lines == "gap" and steps.all():  # the values of one row have no lines between them
+        return with_gaps(y, 1)
+    if reading.blank_lines is None and len(set(steps)) > 1:
+        raise InputError(
+            f"Line {y.index[steps.argmax()] + 1} is blank, and without dates it could be a missing "
+            "value or just a space. Pass " + either("blank_lines", ["gap", "skip"]) + "."
+        )
+    return y.reset_index(drop=True)
 
 
 def shown(when: object) -> str:
     return str(when).removesuffix(" 00:00:00")
 
 
-def _oldest_first(y: pd.Series, notes: list[str]) -> pd.Series:
+def _oldest_first(y: pd.Series, reading: Reading) -> pd.Series:
     if y.index.is_monotonic_increasing:
         return y
     order = "newest first" if y.index.is_monotonic_decreasing else "out of order"
-    notes.append(f"The rows were {order}, and are now oldest first.")
+    reading.note(f"The rows were {order}, and are now oldest first.")
     return y.sort_index(kind="stable")
 
 
-def _as_consecutive(y: pd.Series) -> pd.Series:
-    """Mark the dates if a model would otherwise find gaps among them."""
-    calendar = calendar_of(y.index)
-    if calendar.months:
-        has_gaps = np.diff(ticks_of(y.index.to_period("M"))).max() > calendar.months
-    else:
-        has_gaps = len(on_calendar(y, calendar)) > len(y)
-    return y.rename_axis(IRREGULAR) if has_gaps else y
-
-
-def _once_each(y: pd.Series, options: Options, notes: list[str], rows: pd.Index | None = None) -> pd.Series:
+def _once_each(y: pd.Series, reading: Reading, rows: pd.Index | None = None) -> pd.Series:
     """One value for each label. `rows` are the dates as the file gave them, if they have become periods."""
     repeated = y.index[y.index.duplicated()]
     if repeated.empty:
         return y
     groups = y.groupby(level=0)
-    if options.duplicates:
+    if reading.duplicates:
         when = "a date appeared more than once" if rows is None else "a period had several rows"
         whose = "its" if rows is None else "their"
-        notes.append(f"Where {when}, the {options.duplicates} of {whose} values was taken.")
+        reading.note(f"Where {when}, the {reading.duplicates} of {whose} values was taken.")
         if blank := (y.isna() & (groups.transform("count") > 0)).sum():
-            notes.append(f"Rows without a value, left out of that: {blank}.")
-        return groups.agg(options.duplicates).where(groups.count() > 0)
+            reading.note(f"Rows without a value, left out of that: {blank}.")
+        return groups.agg(reading.duplicates).where(groups.count() > 0)
     if repeats_at_clock_change(y.index):
-        notes.append(f"Times that came twice as the clocks went back, and were averaged: {len(repeated)}.")
+        reading.note(f"Times that came twice as the clocks went back, and were averaged: {len(repeated)}.")
         return groups.mean()
-    values = ", ".join(f"{value:g}" for value in y[y.index == repeated[0]].iloc[:4])
-    problem = f"The date {shown(repeated[0])} appears more than once (with {values}). "
     if rows is not None and not rows.has_duplicates:
         choices = either("duplicates", ["mean", "sum", "last"])
         raise InputError(f"Several rows fall in the period {shown(repeated[0])}. Add " + choices + ".")
-    if rows is None and _are_transactions(y.index) and (advice := _gathering(y.index)):
+    values = ", ".join(f"{value:g}" for value in y[y.index == repeated[0]].iloc[:4])
+    problem = f"The date {shown(repeated[0])} appears more than once (with {values}). "
+    if rows is None and (advice := _gathering(y.index)) and _are_transactions(y.index):
         raise InputError(problem + "If the rows are transactions, pass " + advice + ".")
     choices = either("duplicates", ["first", "last", "mean", "sum"])
     raise InputError(problem + "Remove the duplicates, or pass " + choices + ".")
 
 
-def _are_transactions(rows: pd.Index) -> bool:
+def _are_transactions(rows: pd.DatetimeIndex) -> bool:
     """Is a row written whenever something happens, rather than once in each period?"""
-    if not isinstance(rows, pd.DatetimeIndex):
-        return False
     calendar = calendar_of(rows.unique())
     often_repeated = rows.duplicated().sum() >= max(3, 0.05 * len(rows))
     return calendar.irregular or (often_repeated and not calendar.months)
@@ -137,15 +142,13 @@ def _frequency(dates: pd.DatetimeIndex, kind: str) -> str | None:
     if calendar.irregular:
         raise _uneven(dates)
     if calendar.months:
-        return next(
-            name for name in ("annual", "quarterly", "monthly") if not calendar.months % MONTHS_IN[name]
-        )
+        return "monthly" if calendar.months % 3 else "quarterly" if calendar.months % 12 else "annual"
     if calendar.slots or calendar.length % DAY:
         return None
     return "weekly" if calendar.length and not calendar.length % _TICKS["weekly"] else "daily"
 
 
-def _periods(dates: pd.DatetimeIndex, frequency: str, notes: list[str]) -> pd.Index:
+def _periods(dates: pd.DatetimeIndex, frequency: str, reading: Reading) -> pd.Index:
     """The period that holds each date, in the kind of index that `read_series` gives."""
     if frequency == "hourly":
         return dates.floor("h")
@@ -157,24 +160,22 @@ def _periods(dates: pd.DatetimeIndex, frequency: str, notes: list[str]) -> pd.In
         return periods.year.astype("int64") if frequency == "annual" else periods
     weeks = on_one_weekday(days.unique())[days.factorize()[0]]
     if weeks.day_of_week.nunique() > 1:
-        notes.append("Each week runs from Monday to Sunday, and is dated by its Monday.")
+        reading.note("Each week runs from Monday to Sunday, and is dated by its Monday.")
         return (days - pd.to_timedelta(days.day_of_week, unit="D")).as_unit("us")
     if moved := np.count_nonzero(weeks != days):
-        notes.append(f"Dates moved to the usual day of the week: {moved}.")
+        reading.note(f"Dates moved to the usual day of the week: {moved}.")
     return weeks
 
 
-def _note_partial_sums(rows: pd.DatetimeIndex, frequency: str, notes: list[str]) -> None:
+def _note_partial_sums(rows: pd.DatetimeIndex, frequency: str, reading: Reading) -> None:
     """A total for half a month looks like a slump."""
     if rows[0] == rows[-1]:
         return
     long_wait = pd.Series(rows.unique()).diff().quantile(0.95, interpolation="higher")
-    for end, when, beyond in (
-        ("first", rows[0], rows[0] - long_wait),
-        ("last", rows[-1], rows[-1] + long_wait),
-    ):
+    ends = {"first": (rows[0], rows[0] - long_wait), "last": (rows[-1], rows[-1] + long_wait)}
+    for end, (when, beyond) in ends.items():
         if when.to_period(_CODES[frequency]) == beyond.to_period(_CODES[frequency]):
-            notes.append(
+            reading.note(
                 f"The {end} {_UNITS[frequency]} seems incomplete, so its sum may be too low: the {end} row "
                 f"is dated {shown(when)}."
             )
@@ -222,65 +223,53 @@ def _is_trading(y: pd.Series) -> bool:
     return past_a_weekend and calendar_of(dates).trading_days > 0
 
 
-def _trading_days(y: pd.Series, options: Options, notes: list[str]) -> pd.Series:
-    if not options.frequency:
-        _refuse_slower_stretch(y, np.diff(ticks_of(y.index)) >= 7 * DAY, "daily")
+def _trading_days(y: pd.Series, reading: Reading) -> pd.Series:
+    if not reading.frequency:
+        _refuse_slower_stretch(y, 7 * DAY, "daily")
     traded = y.dropna()
-    notes.append("Weekends and holidays are left out, and are not gaps.")
+    reading.note("Weekends and holidays are left out, and are not gaps.")
     if holidays := y[traded.index[0] : traded.index[-1]].isna().sum():
-        notes.append(f"Days without a value, taken as holidays: {holidays}.")
+        reading.note(f"Days without a value, taken as holidays: {holidays}.")
     days = np.diff(ticks_of(traded.index)) // DAY
     if days.max() > 10:
         after = shown(traded.index[days.argmax()])
-        notes.append(f"The longest break, {days.max()} days after {after}, is long for a holiday.")
+        reading.note(f"The longest break, {days.max()} days after {after}, is long for a holiday.")
     return traded
 
 
-def _within_days(y: pd.Series, options: Options) -> tuple[pd.Series, str]:
+def _within_days(y: pd.Series, reading: Reading) -> tuple[pd.Series, str]:
     calendar = calendar_of(y.index)
     step = calendar.length or int(np.diff([*calendar.slots, calendar.slots[0] + 7 * DAY]).min())
     word = "hourly" if step == _TICKS["hourly"] else f"{step / 60e6:g}-minute"
     if calendar.slots:
-        return on_calendar(y, calendar), f"{word} opening-hours"
-    return _with_gaps(y, step, options, "hourly" if word == "hourly" else None), word
+        return on_calendar(y), f"{word} opening-hours"
+    return _with_likely_gaps(y, step, "hourly" if word == "hourly" else None, reading), word
 
 
-def _refuse_slower_stretch(y: pd.Series, slow: np.ndarray, frequency: str | None) -> None:
+def _refuse_slower_stretch(y: pd.Series, long_step: int, frequency: str | None) -> None:
     """Three long steps in a row are not chance gaps, but a stretch recorded less often."""
-    start = 0
-    for is_slow, run in groupby(slow):
-        length = len(list(run))
-        if is_slow and length >= 3:
-            raise InputError(
-                f"The dates mix frequencies: from {shown(y.index[start])} to "
-                f"{shown(y.index[start + length])} they are further apart than elsewhere. "
-                "Delete that stretch, or pass " + _ways_out(frequency) + "."
-            )
-        start += length
+    is_long = np.diff(ticks_of(y.index)) >= long_step
+    if run := re.search(rb"\x01{3,}", is_long.tobytes()):  # True is the byte 1
+        raise InputError(
+            f"The dates mix frequencies: from {shown(y.index[run.start()])} to {shown(y.index[run.end()])} "
+            "they are further apart than elsewhere. Delete that stretch, or pass " + _way_out(frequency) + "."
+        )
 
 
-def _ways_out(frequency: str | None) -> str:
+def _way_out(frequency: str | None) -> str:
     return option(frequency=frequency) + " to accept the gaps" if frequency else _KEEP_DATES
 
 
-def _with_gaps(y: pd.Series, step: int, options: Options, frequency: str | None) -> pd.Series:
+def _with_likely_gaps(y: pd.Series, step: int, frequency: str | None, reading: Reading) -> pd.Series:
+    """`y` with its gaps, unless they look more like a mistake and no frequency was asked for."""
     ticks = ticks_of(y.index)
-    steps = np.diff(ticks)
-    if not step and frequency is None:
-        raise _uneven(y.index)
     length = (ticks[-1] - ticks[0]) // (step or 1) + 1
-    if not options.frequency and step:
-        _refuse_slower_stretch(y, steps >= (3 if frequency == "monthly" else 4) * step, frequency)
-    if not step or length > _MAX_LENGTH or (length > 2 * len(y) + 12 and not options.frequency):
-        before, after = (shown(when) for when in y.index[steps.argmax() :][:2])
+    if not reading.frequency and step:
+        _refuse_slower_stretch(y, (3 if frequency == "monthly" else 4) * step, frequency)
+    if not step or length > _MAX_LENGTH or (length > 2 * len(y) + 12 and not reading.frequency):
+        before, after = (shown(when) for when in y.index[np.diff(ticks).argmax() :][:2])
         raise InputError(
             f"Much of the series would be gaps: {before} is followed by {after}. Correct a mistyped date, "
-            "or pass " + _ways_out(frequency if length <= _MAX_LENGTH else None) + "."
+            "or pass " + _way_out(frequency if length <= _MAX_LENGTH else None) + "."
         )
-    if isinstance(y.index, pd.DatetimeIndex):
-        freq = pd.Timedelta(microseconds=step) if step % DAY else pd.offsets.Day(step // DAY)
-        return y.reindex(pd.date_range(y.index[0], periods=length, freq=freq, unit="us"))
-    every = np.arange(ticks[0], ticks[-1] + 1, step)
-    if isinstance(y.index, pd.PeriodIndex):
-        return y.reindex(pd.PeriodIndex.from_ordinals(every, freq=y.index.freq))
-    return y.reindex(pd.Index(every))
+    return with_gaps(y, step)
