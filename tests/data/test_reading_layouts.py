@@ -61,9 +61,10 @@ def test_a_dash_is_nil_in_a_genesis_table_whose_years_run_across():
     assert y.to_dict() == {2001: 5, 2002: 0, 2003: 7}
 
 
-def test_a_year_of_quarters_above_a_numbered_footnote_is_refused():
-    with pytest.raises(al.InputError, match="4 series"):
-        al.read_series("Year,Q1,Q2,Q3,Q4\n2001,5,6,7,8\n1,Revised\n", missing="Revised")
+def test_a_numbered_footnote_under_very_few_years_is_no_year():
+    y = al.read_series("Year,Q1,Q2,Q3,Q4\n2001,5,6,7,8\n1,Revised\n")
+    assert y.to_dict() == dict(zip(pd.period_range("2001Q1", "2001Q4", freq="Q"), [5, 6, 7, 8], strict=True))
+    assert al.read_series("Year,y\n2001,5\n2002,6\n1,Revised\n").to_dict() == {2001: 5, 2002: 6}
 
 
 def test_a_day_of_the_year_takes_its_hour_from_another_column():

@@ -145,7 +145,9 @@ def _times_in(grid: Grid, j: int, named: bool) -> Times | None:
         if len(times.columns) > 1:  # years 1, 2, 3 with their months
             return times
     years = [int(cell[:4]) for cell in numbers if re.match(r"[12]\d{3}(\.0$|$|[^\d.,])", cell)]
-    if years and len(years) >= 0.7 * len(numbers) and "999" not in numbers:  # a long count is not years
+    alone = cells[grid.numbers.sum(axis=1) == 1] if role == "year" else []
+    footnotes = sum(len(cell) == 1 and cell.isdecimal() for cell in alone)
+    if years and len(years) >= 0.7 * (len(numbers) - footnotes) and "999" not in numbers:  # not a long count
         times = _with_parts(grid, j, (cell.removesuffix(".0") for cell in cells))
         if named or years_in_step(years) or (len(times.columns) > 1 and len(set(years)) == 1):
             return times._replace(evident=named)
