@@ -16,7 +16,9 @@ MOST_WORDS = 55  # of prose on a slide; an answer may have as many again, and a 
 FAULTS = """most => {
     const slide = document.querySelector('#stage > .current'), found = [];
     const parts = [slide, ...slide.querySelectorAll('*')].filter(e => e.checkVisibility());
-    for (const part of parts.filter(e => getComputedStyle(e).overflow !== 'visible')) {
+    const mayScroll = '.arima-details';  // the upload explorer's list of notes, which has any length
+    for (const part of parts.filter(e => !e.matches(mayScroll))) {
+        if (getComputedStyle(part).overflow === 'visible') continue;
         const name = part === slide ? 'the slide' : `"${part.textContent.trim().slice(0, 30)}"`;
         const [wide, tall] = [part.scrollWidth - part.clientWidth, part.scrollHeight - part.clientHeight];
         if (wide > 1) found.push(`${name} is ${wide} px too wide`);
