@@ -259,9 +259,19 @@ def test_nothing_is_served_without_the_token(page, live):
 
 def test_when_python_stops_the_stills_come_back_and_a_reload_starts_it(page, live):
     open_live(page, live, 2)
-    (kernel,) = [child for child in live[1].children() if "ipykernel_launcher" in child.cmdline()]
+    children = [child for child in live[1].children() if child.status() != psutil.STATUS_ZOMBIE]
+    (kernel,) = [child for child in children if "ipykernel_launcher" in child.cmdline()]
     kernel.kill()
     expect(page.locator("#status")).to_contain_text("Python has stopped")
     expect(on_slide(page, "a stored output")).to_be_visible()
     page.reload()
     expect(page.locator(".current .arima-explorer")).to_be_visible()
+
+
+def test_a_reload_runs_an_edited_notebook_even_one_without_outputs_or_metadata(page, live):
+    open_live(page, live, 1)
+    cells = [new_code_cell("import math"), new_markdown_cell("# Edited"), new_code_cell("math.factorial(6)")]
+    nbformat.write(new_notebook(cells=cells), live[2] / "talk.ipynb")
+    page.reload()
+    expect(on_slide(page, "720")).to_be_visible()
+    write_talk(live[2])
