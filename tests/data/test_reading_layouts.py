@@ -1,5 +1,6 @@
 """Layouts and calendars that are easy to misread. The files in cases/ are made up."""
 
+from io import StringIO
 from pathlib import Path
 
 import numpy as np
@@ -291,3 +292,21 @@ def test_the_date_written_once_more_is_not_a_series(heading):
         for m in months("2019-03", 20)
     ]
     assert al.list_series(heading + "\n".join(rows)) == ["y"]
+
+
+@pytest.mark.parametrize("heading", ["", "date          sales\n"])
+@pytest.mark.parametrize("written", ["%d %b %Y", "%b %d %Y", "%Y %m %d", "%d %m %Y", "%m %d %Y", "%Y %b %d"])
+@pytest.mark.parametrize("step", ["D", "B", "W-MON"])
+def test_a_date_in_three_columns_without_their_own_headings(heading, written, step):
+    dates = pd.date_range("2003-11-20", periods=60, freq=step)
+    values = np.random.default_rng(0).uniform(100, 200, 60).round(1)
+    lines = [f"{date:{written}}   {value}\n" for date, value in zip(dates, values, strict=True)]
+    for ordered in lines, lines[::-1]:
+        y = al.read_series(StringIO(heading + "".join(ordered)))
+        assert list(y.items()) == list(zip(dates, values, strict=True))
+
+
+def test_numbered_shops_are_not_taken_for_days():
+    rows = [f"2020,{month},{shop},{month * shop}.5\n" for month in range(1, 13) for shop in range(1, 9)]
+    with pytest.raises(al.InputError, match="series"):
+        al.read_series(StringIO("year,month,shop,sales\n" + "".join(rows)))

@@ -189,11 +189,43 @@ def _readable(labels: Iterable[str]) -> np.ndarray:
 def _with_parts(grid: Grid, j: int, labels: Iterable[str]) -> Times:
     """Join a year to the columns for its month, quarter, week or day, and a date to that for its time."""
     times = Times(_readable(labels), [j])
+    times = _split_days(grid, times) or times
     for role, (kind, _) in _PARTS.items():
         kinds = {label.kind for label in map(parse_label, times.labels[:300]) if label}
         if kinds == {kind} and (role != "day" or len(times.columns) > 1):  # a day needs a column of months
             times = _joined(grid, times, role)
     return times
+
+
+def _split_days(grid: Grid, years: Times) -> Times | None:
+    """Dates such as 2003 05 20 or 20 May 2003 in three columns that have no headings of their own."""
+    j, rows = years.columns[0], np.flatnonzero(years.labels)
+    if len(rows) < 3 or not years.labels[rows[0]].isdecimal():
+        return None
+    top = rows[0]
+    for month, day in (j + 1, j + 2), (j - 1, j - 2), (j - 2, j - 1):
+        if not 0 <= min(month, day) < max(month, day) < grid.cells.shape[1]:
+            continue
+        if (
+            top
+            and grid.widths[top - 1] >= grid.widths[top]
+            and not _is_vague(grid.cells[top - 1, day], "time")
+        ):
+            continue
+        months, days = grid.cells[rows, month], [cell.rstrip(",.") for cell in grid.cells[rows, day]]
+        if not all(re.fullmatch(r"[0-3]?\d", cell) for cell in days):
+            continue
+        steps = np.abs(np.diff([int(cell) for cell in days]))[months[1:] == months[:-1]]
+        if len(steps) > 0.6 * len(rows) and np.isin(steps, (1, 7)).mean() > 0.6:
+            labels = years.labels.copy()
+            labels[rows] = _readable(map("-".join, zip(labels[rows], months, days, strict=True)))
+            if labels[rows].all():
+                return Times(labels, [j, month, day])
+    return None
+
+
+def _is_vague(heading: str, role: str) -> bool:
+    return is_missing(heading) or role_of(heading) in ("time", role)
 
 
 def _joined(grid: Grid, times: Times, role: str) -> Times:
@@ -226,7 +258,7 @@ def _cycles(cells: np.ndarray, first_row: int, role: str) -> bool:
     ends = {"month": (12,), "quarter": (4,), "day of year": (365, 366)}.get(role, ())
     numbers = [int(cell) for cell in cells[first_row:] if cell.isdecimal() and len(cell) < 10]
     heading = cells[first_row - 1] if first_row else ""
-    vague = is_missing(heading) or role_of(heading) in ("time", role.removesuffix(" of year"))
+    vague = _is_vague(heading, role.removesuffix(" of year"))
     if len(numbers) < 2 or (length := max(numbers)) not in ends or not vague:
         return False
     return bool(np.isin(np.diff(numbers) % length, (1, length - 1)).mean() > 0.7)
