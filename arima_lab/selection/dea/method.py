@@ -208,8 +208,9 @@ def _average_of_survivors(
     weight = pd.Series(shares, list(survivors)).reindex(units.table.index, fill_value=0.0)
     notes = [*pool.notes, *units.notes]
     if doubtful := sum(bool(fit.warnings) for fit in survivors.values()):
+        some, their = ("One survivor is", "its") if doubtful == 1 else (f"{doubtful} survivors are", "their")
         notes.append(
-            "DEA does not check the estimates." + in_python(f" Survivors with .warnings: {doubtful}.")
+            "DEA does not check the estimates." + in_python(f" {some} doubtful; {their} .warnings say why.")
         )
     return DeaSelection(
         method="dea",
