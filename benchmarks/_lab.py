@@ -205,9 +205,12 @@ def classic_notebook(notebook: Path) -> Iterator[Page]:
         browser = playwright.chromium.launch(executable_path=chromium(), args=QUIET)
         page = browser.new_page(viewport=SCREEN)
         page.set_default_timeout(300_000)
-        page.goto(url.replace("/lab?", f"/notebooks/{notebook.name}?"))
-        page.wait_for_function(
-            "window.Jupyter?.notebook?.kernel?.widget_manager && Jupyter.notebook.kernel.is_connected()"
+        # The front end first asks the kernel for its widgets, in two ways, and would blank any that a cell
+        # made meanwhile. It logs the end of the first way, and our own question queues behind the second.
+        with page.expect_console_message(lambda message: "jupyter.widget.control" in message.text):
+            page.goto(url.replace("/lab?", f"/notebooks/{notebook.name}?"))
+        page.evaluate(
+            "new Promise(done => Jupyter.notebook.kernel.comm_info('jupyter.widget', () => done()))"
         )
         yield page
         browser.close()
