@@ -257,6 +257,18 @@ def test_nothing_is_served_without_the_token(page, live):
     assert {c.laddr.ip for c in listening if c.status == psutil.CONN_LISTEN} == {"127.0.0.1"}
 
 
+def test_the_tab_of_an_earlier_lecture_is_refused_without_logging_the_new_one_out(live):
+    url = urlsplit(live[0])
+    connection = HTTPConnection(url.netloc, timeout=60)
+    connection.request("GET", f"/?speaker&{url.query}")
+    name = connection.getresponse().getheader("Set-Cookie").partition("=")[0]
+    connection.close()
+    connection.request("GET", "/results/earlier", headers={"Cookie": f"{name}=earlier"})
+    answer = connection.getresponse()
+    connection.close()
+    assert answer.status in (302, 403) and answer.getheader("Set-Cookie") is None
+
+
 def test_when_python_stops_the_stills_come_back_and_a_reload_starts_it(page, live):
     open_live(page, live, 2)
     children = [child for child in live[1].children() if child.status() != psutil.STATUS_ZOMBIE]

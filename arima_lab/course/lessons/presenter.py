@@ -18,6 +18,7 @@ from html import escape
 from pathlib import Path
 from typing import Any
 
+from jupyter_server.auth.identity import PasswordIdentityProvider
 from jupyter_server.base.handlers import JupyterHandler
 from jupyter_server.services.kernels.handlers import KernelHandler
 from nbclient import NotebookClient
@@ -107,6 +108,16 @@ class _NoToken(RequestHandler):
         _refuse(self, 403, "Open the whole address that `arima-lab present` printed, with its token.")
 
 
+class _Login(PasswordIdentityProvider):
+    """Jupyter's login, except that a cookie from an earlier server is refused without being deleted.
+
+    The last lecture's tab keeps calling this port, and a late reply to it would delete the new tab's cookie.
+    """
+
+    def clear_login_cookie(self, handler: RequestHandler) -> None:
+        pass
+
+
 class _Deck(JupyterHandler):
     @authenticated
     async def get(self) -> None:
@@ -176,6 +187,7 @@ class Presenter(Voila):
         self.config.KernelManager.autorestart = False
         super().initialize(argv)
         self.ip, self.token, self.log_level = "127.0.0.1", secrets.token_hex(24), logging.ERROR
+        self.identity_provider_class = _Login
         self.tornado_settings = {
             "allow_remote_access": False,
             "log_function": lambda _: None,
