@@ -44,3 +44,8 @@ def test_each_fresh_copy_has_other_numbers_and_progress_takes_the_best(tmp_path,
 def test_a_folder_that_is_no_workspace_is_refused(tmp_path):
     with pytest.raises(InputError, match="arima-lab start"):
         progress(tmp_path)
+
+
+def test_a_mistyped_set_is_answered_with_the_sets_that_exist(tmp_path):
+    with pytest.raises(InputError, match=r"01_notation, .*12_smoothing"):
+        fresh_copy("0", tmp_path)

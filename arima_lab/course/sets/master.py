@@ -219,16 +219,17 @@ def read_masters(places: Iterable[Path] = ()) -> list[Master]:
 
     A place that does not exist may be the number or name of one of the course's sets.
     """
+    own = sorted(material("solutions").glob("*.ipynb"))
     paths: list[Path] = []
     for place in list(places) or [material("solutions")]:
         if place.exists():
             found = sorted(place.glob("*.ipynb")) if place.is_dir() else [place]
         else:
-            own = sorted(material("solutions").glob("*.ipynb"))
             found = [path for path in own if _means(str(place), path.stem)]
         if not found:
+            sets = ", ".join(path.stem for path in own)
             raise InputError(
-                f"No master found at {place}. Give a notebook, a folder of them, or a set's number."
+                f"No master found at {place}. Give a notebook, a folder of them, or the number of: {sets}."
             )
         paths += found
     masters: dict[str, Master] = {}
