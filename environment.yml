@@ -30,6 +30,7 @@ dependencies:
   - scipy>=1.14
   - seaborn>=0.13.2
   - statsmodels>=0.14.6
+  - threadpoolctl>=3.5
   - tqdm>=4.66
   - typer>=0.16
   - pip

@@ -1,6 +1,7 @@
 """The ``arima-lab`` command. Each command imports what it needs, so that ``--help`` is quick."""
 
 import gc
+import os
 from importlib.metadata import version
 from pathlib import Path
 from typing import Annotated
@@ -115,6 +116,7 @@ def select(
 
     Most files need no option. If one can be read in two ways, the message names the option to add.
     """
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its threads take longer to start than they can save
     from arima_lab.reporting.terminal import Request, list_file, printable, select_file
 
     if time is not None and no_time:

@@ -5,8 +5,6 @@ from math import nan
 from numbers import Integral, Real
 from typing import Any
 
-import numpy as np
-
 __all__ = ["InputError", "TooFewPointsError", "flag", "one_of", "or_nan", "whole_number"]
 
 
@@ -25,6 +23,8 @@ class TooFewPointsError(InputError):
 
 def flag(name: str, value: object) -> bool:
     """`value` as True or False. Any string is true in Python, so "no" must not pass for yes."""
+    import numpy as np  # the command line imports this module, and starts without numpy
+
     if not (value is None or isinstance(value, Real | np.bool_)):
         raise InputError(f"{name} must be True or False, not {value!r}.")
     return bool(value)

@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cache, lru_cache
 
 import numpy as np
+from threadpoolctl import ThreadpoolController
 
 __all__ = ["Networks", "count_weights", "lagged", "pool", "train"]
 
@@ -88,13 +89,20 @@ def train(
     scaled, trained = _scaled(values, low, high), []
     objective = _Objective(lagged(scaled, lags)[rows], scaled[rows][:, None], hidden, decay)
     options = {"maxiter": _MOST_ITERATIONS, "gtol": 1e-5}  # with little decay the weights never settle
-    for start in np.random.SeedSequence(seed).generate_state(repeats):
-        weights = _random_weights(lags, hidden, int(start)).copy()
-        best = minimize(objective.loss, weights, method="L-BFGS-B", jac=objective.gradient, options=options)
-        w, v, b, v0 = _unpacked(best.x, lags, hidden)
-        trained.append((w, b, v[:, 0], v0[0]))
+    with _blas().limit(limits=1):  # on sums this small, its threads only get in each other's way
+        for start in np.random.SeedSequence(seed).generate_state(repeats):
+            first = _random_weights(lags, hidden, int(start)).copy()
+            best = minimize(objective.loss, first, method="L-BFGS-B", jac=objective.gradient, options=options)
+            w, v, b, v0 = _unpacked(best.x, lags, hidden)
+            trained.append((w, b, v[:, 0], v0[0]))
     w, b, v, v0 = map(np.array, zip(*trained, strict=True))
     return Networks(w, b, v, v0, low, high)
+
+
+@cache
+def _blas() -> ThreadpoolController:
+    """The linear algebra libraries of numpy and scipy. Finding them takes a while."""
+    return ThreadpoolController().select(user_api="blas")
 
 
 @lru_cache(maxsize=256)

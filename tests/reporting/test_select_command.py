@@ -206,3 +206,15 @@ def test_a_plain_run_imports_none_of_the_slow_libraries(tmp_path):
     imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
     assert "Forecast, with a 95% interval" in done.stdout and "numba" in imported
     assert not imported & {"scipy.signal", "scipy.stats", "scipy.optimize", "sklearn", "matplotlib"}
+
+
+def test_the_command_starts_without_numpy_and_the_package_still_has_every_name():
+    code = """
+import sys, arima_lab.cli
+assert "numpy" not in sys.modules
+import arima_lab
+assert arima_lab.evaluation.rivals.fit_rival and {"fit", "Spec", "selection"} <= set(dir(arima_lab))
+from arima_lab import *
+assert fit is arima_lab.fit and not hasattr(arima_lab, "fitt")
+"""
+    subprocess.run([sys.executable, "-c", code], check=True)
