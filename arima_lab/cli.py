@@ -147,7 +147,7 @@ def select(
 
 def main() -> None:
     """Run the command line. Bad input ends in one message and exit status 1."""
-    gc.set_threshold(100_000)  # loading numba makes many objects and no garbage
+    gc.set_threshold(1_000_000)  # loading numba makes many objects and no garbage
     try:
         app(prog_name="arima-lab")
     except (InputError, OSError) as error:

@@ -12,7 +12,7 @@ from types import ModuleType
 
 import numpy as np
 
-__all__ = ["PLAIN", "load", "warm", "warm_in_background"]
+__all__ = ["PLAIN", "load", "warm", "warm_alone", "warm_in_background"]
 
 PLAIN = np.zeros((0, 0)), 0, np.zeros(0, np.int64), np.zeros((0, 1))  # a design without regressors or gaps
 _READING, _WRITING = "BEGIN; SELECT * FROM sqlite_master", "BEGIN EXCLUSIVE"
@@ -50,6 +50,20 @@ def load() -> ModuleType:
 def warm() -> None:
     """Compile the kernel now, if it is not in the cache, so that no lesson has to wait for it."""
     load()
+
+
+def warm_alone() -> None:
+    """`warm`, a little sooner, in a process where nothing else will use numba.
+
+    numba imports these packages if it can, and the kernel has no use for them.
+    """
+    hidden = [name for name in ("cffi", "coverage", "yaml") if name not in sys.modules]
+    sys.modules.update(dict.fromkeys(hidden))  # type: ignore[arg-type]  # None makes an import fail
+    try:
+        warm()
+    finally:
+        for name in hidden:
+            del sys.modules[name]
 
 
 def warm_in_background() -> None:

@@ -16,6 +16,7 @@ from arima_lab.errors import InputError, one_of, whole_number
 from arima_lab.evaluation.comparison import compare
 from arima_lab.evaluation.contenders import CONTENDERS, select_on_scale
 from arima_lab.messages import for_terminal
+from arima_lab.model import compiled
 from arima_lab.model.calendar import resolve_period
 from arima_lab.model.forecasting import MAX_HORIZON, check_level
 from arima_lab.model.tables import listing
@@ -97,6 +98,7 @@ def select_file(
     about = f"The seasonal period is {season}." if season > 1 else "No season is modelled; --period sets one."
     yield _text(Passage((*notes, *([] if request.method == "auto" else [about]))))
 
+    compiled.warm_alone()
     chosen = request.choose(y, regressors)
     yield "\n" + _text(chosen)
     if len(chosen.chosen) == 1 or regressors is not None:

@@ -206,6 +206,7 @@ def test_a_plain_run_imports_none_of_the_slow_libraries(tmp_path):
     imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
     assert "Forecast, with a 95% interval" in done.stdout and "numba" in imported
     assert not imported & {"scipy.signal", "scipy.stats", "scipy.optimize", "sklearn", "matplotlib"}
+    assert not imported & {"yaml.loader", "coverage.control"}
 
 
 def test_the_command_starts_without_numpy_and_the_package_still_has_every_name():
