@@ -1,10 +1,11 @@
 """How often al.compare's tests raise a false alarm, and what its defaults cost.
 
-Run: python benchmarks/comparison.py [cost]
-
-With "cost" it only times, which another release's Python can do too.
+    python benchmarks/comparison.py              # the false alarms, and one timing
+    python benchmarks/comparison.py cost         # the timing alone
+    python benchmarks/comparison.py cost PYTHON  # five timings in turn with the version that PYTHON has
 """
 
+import subprocess
 import sys
 import time
 from itertools import combinations
@@ -51,7 +52,20 @@ def cost() -> None:
     print("al.compare on the airline series: {:.1f} processor seconds, {:.1f} of wall time".format(*seconds))
 
 
+def beside(python: str) -> None:
+    def wall(python: str) -> float:
+        printed = subprocess.check_output([python, __file__, "cost"], text=True)
+        return float(printed.split(", ")[-1].split()[0])
+
+    ours, theirs = np.array([(wall(sys.executable), wall(python)) for _ in range(5)]).T
+    print(f"wall seconds: {ours} against {theirs}")
+    print(f"ratio of the medians: {np.median(ours) / np.median(theirs):.2f}")
+
+
 if __name__ == "__main__":
-    if sys.argv[1:] != ["cost"]:
-        false_alarms()
-    cost()
+    if len(sys.argv) > 2:
+        beside(sys.argv[2])
+    else:
+        if sys.argv[1:] != ["cost"]:
+            false_alarms()
+        cost()
