@@ -1,8 +1,8 @@
 """How often al.compare's tests raise a false alarm, and what its defaults cost.
 
-    python benchmarks/comparison.py              # the false alarms, and one timing
-    python benchmarks/comparison.py cost         # the timing alone
-    python benchmarks/comparison.py cost PYTHON  # five timings in turn with the version that PYTHON has
+python benchmarks/comparison.py              # the false alarms, and one timing
+python benchmarks/comparison.py cost         # the timing alone
+python benchmarks/comparison.py cost PYTHON  # five timings in turn with the version that PYTHON has
 """
 
 import subprocess
