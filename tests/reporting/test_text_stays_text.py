@@ -3,7 +3,6 @@
 import base64
 import csv
 import io
-from datetime import datetime
 from html.parser import HTMLParser
 
 import numpy as np
@@ -53,9 +52,8 @@ def explorer():
     return UploadExplorer()
 
 
-def test_from_the_upload_to_the_report_and_the_csv(explorer, name):
-    upload = {"name": "a.csv", "type": "", "size": 1, "last_modified": datetime(2020, 1, 1)}
-    explorer.set(upload=(upload | {"content": memoryview(file_with(name))},))
+def test_from_the_upload_to_the_report_and_the_csv(explorer, name, upload):
+    upload(explorer, file_with(name))
     explorer.controls["export"].click()
     assert explorer.error is None and explorer.controls["source"].label == name
     assert is_drawn_as(explorer.ax.yaxis.label, name)

@@ -4,24 +4,10 @@ import numpy as np
 import pytest
 
 import arima_lab as al
-from arima_lab.widgets.front_end import IPYWIDGETS_7
 from arima_lab.widgets.upload import UploadExplorer
 
 VALUES = (50 + np.random.default_rng(0).standard_normal(12)).round(1)
 AMBIGUOUS = "date,a,b\n" + "".join(f"01/{i + 1:02}/2020,{v},{2 * v}\n" for i, v in enumerate(VALUES))
-
-
-def upload(explorer, content):
-    """Send what the browser sends, which depends on the version of ipywidgets."""
-    control = explorer.controls["upload"]
-    about = {"name": "mine.csv", "type": "", "size": len(content)}
-    if IPYWIDGETS_7:
-        control.set_state(
-            {"metadata": [about], "data": [memoryview(content)], "_counter": control._counter + 1}
-        )
-    else:
-        control.set_state({"value": [about | {"last_modified": 0, "content": memoryview(content)}]})
-    assert explorer.error is None or isinstance(explorer.error, al.InputError)
 
 
 @pytest.fixture
@@ -29,7 +15,7 @@ def explorer():
     return UploadExplorer()
 
 
-def test_an_ambiguous_file_is_settled_in_the_reading_box(explorer):
+def test_an_ambiguous_file_is_settled_in_the_reading_box(explorer, upload):
     upload(explorer, AMBIGUOUS.encode())
     assert "dayfirst=True" in explorer.status
     for stale in "series", "selection":
@@ -48,7 +34,7 @@ def test_an_ambiguous_file_is_settled_in_the_reading_box(explorer):
         assert isinstance(explorer.set(options=wrong).error, al.InputError)
 
 
-def test_after_a_bad_file_the_bundled_series_and_the_next_file_still_work(explorer):
+def test_after_a_bad_file_the_bundled_series_and_the_next_file_still_work(explorer, upload):
     upload(explorer, b"%PDF-1.7")
     assert "is a PDF" in explorer.status
     explorer.controls["source"].label = "airline (bundled)"
@@ -64,7 +50,7 @@ def test_links_to_files_go_when_the_settings_change(explorer):
     assert "report.html" not in explorer.widget.children[-1].value
 
 
-def test_each_decision_and_caution_is_a_point_of_its_own(explorer):
+def test_each_decision_and_caution_is_a_point_of_its_own(explorer, upload):
     upload(explorer, explorer.series.mask(explorer.series.index == "2003Q4", 4900).to_csv().encode())
     for decision in "Season: period 4", "Scale: ", "Outliers: ", "Model: ":
         assert f"<p>{decision}" in explorer.widget.children[-1].value
