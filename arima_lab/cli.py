@@ -116,6 +116,7 @@ def select(
 
     Most files need no option. If one can be read in two ways, the message names the option to add.
     """
+    gc.set_threshold(1_000_000)  # loading numba makes many objects and no garbage
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its threads take longer to start than they can save
     from arima_lab.reporting.terminal import Request, list_file, printable, select_file
 
@@ -147,7 +148,6 @@ def select(
 
 def main() -> None:
     """Run the command line. Bad input ends in one message and exit status 1."""
-    gc.set_threshold(1_000_000)  # loading numba makes many objects and no garbage
     try:
         app(prog_name="arima-lab")
     except (InputError, OSError) as error:
