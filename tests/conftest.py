@@ -3,6 +3,11 @@ import pytest
 import arima_lab as al
 
 
+def pytest_make_parametrize_id(val, argname):
+    """Keep a file's bytes out of a test's name: a zip holds the time, and the workers must agree on names."""
+    return argname if isinstance(val, bytes) else None
+
+
 @pytest.fixture
 def upload():
     """Sends an explorer a file as the browser does, which depends on the version of ipywidgets."""
