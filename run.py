@@ -335,6 +335,7 @@ def main(arguments: list[str]) -> int:
         compile_estimator()
         return hand_over([*PYTEST, *arguments[1:]])
     os.environ.setdefault("ARIMA_LAB_WORKSPACE", str(ROOT / "workspace"))
+    os.environ["ARIMA_LAB_COMMAND"] = subprocess.list2cmdline(["python", sys.argv[0]])  # for advice
     return hand_over(["-P", "-m", "arima_lab.cli", *arguments])
 
 

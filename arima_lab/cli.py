@@ -10,7 +10,7 @@ import typer
 
 from arima_lab.course import commands
 from arima_lab.errors import InputError, one_of
-from arima_lab.messages import for_terminal
+from arima_lab.messages import command, for_terminal
 
 __all__ = ["main"]
 
@@ -149,7 +149,7 @@ def select(
 def main() -> None:
     """Run the command line. Bad input ends in one message and exit status 1."""
     try:
-        app(prog_name="arima-lab")
+        app(prog_name=command())
     except (InputError, OSError) as error:
         typer.echo(f"Error: {error}", err=True)
         raise SystemExit(1) from None

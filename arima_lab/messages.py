@@ -18,7 +18,7 @@ import shlex
 from collections.abc import Iterable
 from typing import Any
 
-__all__ = ["Message", "for_page", "for_terminal", "in_python", "joined", "option"]
+__all__ = ["Message", "command", "for_page", "for_terminal", "in_python", "joined", "option"]
 
 _SWITCHES = {
     ("time", False): "--no-time",
@@ -90,6 +90,12 @@ def option(**arguments: Any) -> Message:
     python = [f"{name}=" if value is ... else f"{name}={value!r}" for name, value in arguments.items()]
     flags = [_flag(name, value) for name, value in arguments.items()]
     return Message(", ".join(python), terminal=" ".join(flags), options=[arguments])
+
+
+def command(*words: object) -> str:
+    """A command line that begins as the user's own did. run.py leaves word of that in the environment."""
+    typed = [word if re.fullmatch(r"[\w./-]+", word) else _as_typed(word) for word in map(str, words)]
+    return " ".join([os.environ.get("ARIMA_LAB_COMMAND", "arima-lab"), *typed])
 
 
 def _flag(name: str, value: Any) -> str:

@@ -18,6 +18,7 @@ from arima_lab.course.colab.changes import INSTALL_CELL, as_issued, install_code
 from arima_lab.course.locations import material
 from arima_lab.course.sets.master import HIDDEN, MARK_SCHEME, SOLUTION
 from arima_lab.errors import InputError
+from arima_lab.messages import command
 from arima_lab.reporting.files import write_whole
 
 __all__ = ["write_colab_copies"]
@@ -139,7 +140,7 @@ def _read(path: Path) -> NotebookNode:
         raise InputError(f"{path} cannot be read as a notebook ({str(error)[:80]}).") from None
     if _ANSWERS.search(sources):
         raise InputError(
-            f"{path} is a master, with the answers. Give the copy that `arima-lab release` writes."
+            f"{path} is a master, with the answers. Give the copy that `{command('release')}` writes."
         )
     return notebook
 

@@ -21,6 +21,7 @@ from arima_lab.course.grading.review import refresh
 from arima_lab.course.lessons.launch import lab_options, run_server
 from arima_lab.course.sets.release import write_notebook
 from arima_lab.errors import InputError
+from arima_lab.messages import command
 from arima_lab.reporting.files import page_templates
 
 __all__ = ["MarkingPage", "open_marking"]
@@ -143,7 +144,8 @@ class MarkingPage:
         try:
             refresh(self._out, announce=False)
         except (InputError, OSError) as error:
-            self._say(f"Your marks are saved, but the reports wait for `arima-lab review`. {error}", bad=True)
+            review = command("review", self._out)
+            self._say(f"Your marks are saved, but the reports wait for `{review}`. {error}", bad=True)
 
     def _laid_out(self) -> w.VBox:
         moves = [

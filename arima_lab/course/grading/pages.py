@@ -13,6 +13,7 @@ from markupsafe import Markup, escape
 from arima_lab.course.grading.changes import printable
 from arima_lab.course.grading.results import GRADED, TO_MARK, Item, Result
 from arima_lab.course.sets.roster import file_name
+from arima_lab.messages import command
 from arima_lab.reporting.files import page_templates, write_safely
 
 __all__ = ["closing_words", "feedback_page", "write_pages"]
@@ -67,9 +68,9 @@ def closing_words(results: list[Result], out: Path) -> str:
     if late := sum(bool(result.late) for result in results):
         lines.append(f"Rows that came late: {late}. They are flagged in grades.csv, and have lost no points.")
     if held := sum(bool(result.holds) for result in results):
-        lines.append(f"Rows held for review: {held}. See why with: arima-lab review {out}")
+        lines.append(f"Rows held for review: {held}. See why with: {command('review', out)}")
     if waiting := sum(item.status == TO_MARK for result in results for item in result.items):
-        lines.append(f"Written answers to mark: {waiting}. Mark them with: arima-lab mark {out}")
+        lines.append(f"Written answers to mark: {waiting}. Mark them with: {command('mark', out)}")
     return "\n".join([*lines, f"The gradebook is {out / 'grades.csv'}. Start with {out / 'summary.html'}."])
 
 

@@ -11,6 +11,7 @@ from arima_lab.course.grading.publish import editing_marks, publish
 from arima_lab.course.grading.results import GRADED, Result
 from arima_lab.course.sets.master import find_set
 from arima_lab.errors import InputError
+from arima_lab.messages import command
 
 __all__ = ["close", "open_gradebook", "refresh", "review"]
 
@@ -74,7 +75,8 @@ def review(
     for row in shown:
         print("", *map(printable, _describe(book, row)), sep="\n")
     if any(row.holds for row in shown):
-        print(f"\nSettle a row with: arima-lab review {out} SET STUDENT --keep (or --accept, or --mark q1=2)")
+        settle = command("review", out, "SET", "STUDENT", "--keep")
+        print(f"\nSettle a row with: {settle} (or --accept, or --mark q1=2)")
     elif not students:
         print("No row is held.")
     return results

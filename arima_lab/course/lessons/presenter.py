@@ -33,6 +33,7 @@ from arima_lab.course.lessons.pages import deck, read_notebook
 from arima_lab.course.lessons.refresh import WIDGET_VIEW, lasting_outputs
 from arima_lab.course.lessons.rendering import outputs_html
 from arima_lab.errors import InputError
+from arima_lab.messages import command
 
 __all__ = ["Presenter"]
 
@@ -105,7 +106,7 @@ class _NoToken(RequestHandler):
     """Jupyter sends here whoever has neither the token nor the cookie that it earns."""
 
     def get(self) -> None:
-        _refuse(self, 403, "Open the whole address that `arima-lab present` printed, with its token.")
+        _refuse(self, 403, f"Open the whole address that `{command('present')}` printed, with its token.")
 
 
 class _Login(PasswordIdentityProvider):

@@ -8,6 +8,7 @@ from arima_lab.course.lessons.launch import run_server, split_arguments, unless_
 from arima_lab.course.lessons.pages import read_notebook
 from arima_lab.course.locations import find_lesson, material
 from arima_lab.errors import InputError
+from arima_lab.messages import command
 
 __all__ = ["present_lesson", "serve_lessons"]
 
@@ -41,7 +42,7 @@ def _need_voila() -> None:
     if find_spec("voila") is None:
         raise InputError(
             "Live slides and pages need the optional package Voilà. Install it with "
-            "`python -m pip install voila`. `arima-lab export` writes still slides without it."
+            f"`python -m pip install voila`. `{command('export')}` writes still slides without it."
         )
 
 

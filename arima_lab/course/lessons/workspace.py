@@ -14,6 +14,7 @@ from pathlib import Path
 
 from arima_lab.course.locations import default_workspace, material
 from arima_lab.errors import InputError
+from arima_lab.messages import command
 from arima_lab.reporting.files import write_whole
 
 __all__ = ["Changes", "find_workspace", "update_workspace"]
@@ -87,7 +88,7 @@ def find_workspace(named: Path | None = None) -> Path:
             return folder
     raise InputError(
         f"There is no workspace at {named or default_workspace()}. "
-        "Run `arima-lab start` first, or name its folder with --workspace."
+        f"Run `{command('start')}` first, or name its folder with --workspace."
     )
 
 

@@ -69,7 +69,7 @@ results.addEventListener("stopped", () => {
   report();
 });
 results.onerror = () => {
-  trouble = "The server has stopped, so the explorers cannot move. Run arima-lab present again.";
+  trouble = "The server has stopped, so the explorers cannot move. Start it again in the terminal.";
   report();
 };
 results.onopen = () => {
