@@ -55,11 +55,11 @@ print(json.dumps(vars(create_command("install").parse_args([])[0]), default=str)
 COMPILE_EARLY = """
 import gc, sys, types
 gc.disable()
-sys.modules.update(dict.fromkeys(["scipy", "cffi", "coverage", "yaml"]))
+sys.modules["scipy"] = None
 sys.modules["arima_lab"] = types.ModuleType("arima_lab")
 sys.modules["arima_lab"].__path__ = [sys.argv[1]]
-from arima_lab.model.compiled import warm
-warm()
+from arima_lab.model.compiled import warm_alone
+warm_alone()
 """
 WRITE_BYTECODE = """
 import compileall, os, sys, sysconfig

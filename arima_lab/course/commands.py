@@ -60,6 +60,7 @@ def present(
 
     Only this computer can reach them, and they need no network. Needs the optional package Voilà.
     """
+    typer.echo("Preparing the slides.", err=True)  # before the imports, which take seconds
     from arima_lab.course.lessons.serve import present_lesson
 
     raise typer.Exit(present_lesson(lesson, port=port, browser=browser))

@@ -4,6 +4,7 @@ import contextlib
 import sqlite3
 import subprocess
 import sys
+import threading
 import time
 from collections.abc import Callable, Iterator
 from functools import cache
@@ -69,7 +70,9 @@ def warm_alone() -> None:
 def warm_in_background() -> None:
     """`warm` in a silent process of its own, which goes on if this one ends."""
     command = [sys.executable, "-P", "-c", f"from {__name__} import warm; warm()"]
-    subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    silent = subprocess.DEVNULL
+    process = subprocess.Popen(command, stdin=silent, stdout=silent, stderr=silent)
+    threading.Thread(target=process.wait, daemon=True).start()  # or it would linger as a zombie
 
 
 def _call_each_entry_point(kernel: ModuleType, before_compiling: Callable[[], None]) -> None:

@@ -13,6 +13,7 @@ from arima_lab import InputError, cli
 from arima_lab.course import locations
 from arima_lab.course.lessons import launch, serve, workspace
 from arima_lab.course.lessons.workspace import update_workspace
+from arima_lab.messages import command
 from arima_lab.model import compiled
 
 LESSON = "notebooks/00_start_here.ipynb"
@@ -154,15 +155,43 @@ def test_serve_takes_a_lesson_number(arima_lab, course, monkeypatch):
     assert "00_start_here" in arima_lab("serve", "7")[1]
 
 
-@pytest.mark.parametrize("ipywidgets", ["7.7.1", "8.1.0"])
-def test_the_server_starts_without_waiting_for_the_estimator(monkeypatch, capsys, ipywidgets):
-    started = []
+@pytest.fixture
+def fake_lab(tmp_path, monkeypatch):
+    """The file that is run in place of JupyterLab. What `run_server` changes in this process is put back."""
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.delitem(sys.modules, "jupyterlab", raising=False)
+    monkeypatch.setattr(os, "environ", dict(os.environ))
+    monkeypatch.setattr(sys, "argv", ["arima-lab", "start"])
     monkeypatch.setattr(compiled, "load", lambda: pytest.fail("it compiled first"))
+    monkeypatch.setattr(compiled, "warm_in_background", lambda: print("compiling meanwhile"))
+    return tmp_path / "jupyterlab.py"
+
+
+@pytest.mark.parametrize("ipywidgets", ["7.7.1", "8.1.0"])
+def test_the_server_starts_without_waiting_for_the_estimator(fake_lab, monkeypatch, capsys, ipywidgets):
     monkeypatch.setattr(launch, "version", lambda name: ipywidgets)
-    monkeypatch.setattr(launch.signal, "signal", lambda *_: None)
-    monkeypatch.setattr(launch.os, "execve", lambda *_: None)
-    for name in "Popen", "call":
-        monkeypatch.setattr(launch.subprocess, name, lambda command, **_: started.append(command[-1]))
-    launch.run_server("jupyterlab", [])
-    assert started == ["from arima_lab.model.compiled import warm; warm()", "jupyterlab"]
-    assert ("--upgrade ipywidgets" in capsys.readouterr().out) == (ipywidgets == "7.7.1")
+    fake_lab.write_text("import sys; print(__name__, sys.argv[1:])", encoding="utf-8")
+    assert launch.run_server("jupyterlab", ["--port=1"]) == 0
+    output = capsys.readouterr().out
+    assert output.endswith("compiling meanwhile\n__main__ ['--port=1']\n")
+    assert ("--upgrade ipywidgets" in output) == (ipywidgets == "7.7.1")
+
+
+def test_ctrl_c_while_the_server_starts_gives_no_traceback(fake_lab):
+    fake_lab.write_text("raise KeyboardInterrupt", encoding="utf-8")
+    with pytest.raises(SystemExit) as stopped:
+        cli.main()
+    assert stopped.value.code != 0
+
+
+def test_jupyters_log_is_quiet_unless_it_may_be_needed(arima_lab):
+    assert "log_level=ERROR" in arima_lab("start")[1]
+    for option in "--no-browser", "--debug", "--log-level=INFO", "--ServerApp.log_level=INFO":
+        assert "ERROR" not in arima_lab("start", option)[1]
+
+
+def test_advice_names_the_command_as_the_user_types_it(arima_lab, monkeypatch):
+    monkeypatch.setenv("ARIMA_LAB_COMMAND", "python run.py")
+    assert "`python run.py start`" in arima_lab("progress")[1]
+    assert "Usage: python run.py start" in arima_lab("start", "--help")[1]
+    assert command("mark", "my grades", "week-1/a.b") == 'python run.py mark "my grades" week-1/a.b'

@@ -114,6 +114,8 @@ def test_run_py_recovers_from_a_killed_install_and_opens_the_first_lesson(clone,
         assert all(
             cell["metadata"]["trusted"] for cell in lesson["content"]["cells"] if cell["cell_type"] == "code"
         )
+        news = f"{address}/lab/api/settings/@jupyterlab/apputils-extension:notification?token={token}"
+        assert json.load(fetch(news))["schema"]["properties"]["fetchNews"]["default"] == "false"
         with pytest.raises(HTTPError, match="403"):
             fetch(f"{address}/api/contents")
 

@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import sys
+import threading
 from pathlib import Path
 
 import pytest
@@ -38,6 +39,15 @@ def run(code, **options):
 def test_importing_loads_no_heavy_library():
     heavy = "{'numba', 'statsmodels', 'sklearn', 'matplotlib', 'ipywidgets', 'scipy'}"
     assert run(f"import sys, arima_lab; print({heavy} & set(sys.modules))").stdout.strip() == "set()"
+
+
+def test_warming_in_the_background_works_and_leaves_no_zombie(monkeypatch):
+    started, start, before = [], subprocess.Popen, set(threading.enumerate())
+    monkeypatch.setattr(subprocess, "Popen", lambda *a, **k: started.append(start(*a, **k)) or started[0])
+    compiled.warm_in_background()
+    for thread in set(threading.enumerate()) - before:
+        thread.join(600)
+    assert [process.returncode for process in started] == [0]
 
 
 def test_a_warm_kernel_is_not_compiled_again():

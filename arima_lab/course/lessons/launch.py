@@ -1,9 +1,8 @@
 """Starting JupyterLab in the student's workspace."""
 
 import os
-import signal
+import runpy
 import sqlite3
-import subprocess
 import sys
 import sysconfig
 from importlib.metadata import version
@@ -16,6 +15,7 @@ from arima_lab.errors import InputError
 __all__ = ["lab_options", "run_server", "split_arguments", "start_course", "unless_given"]
 
 _FIRST_LESSON = "notebooks/00_start_here.ipynb"
+_DEFAULTS = Path(__file__).with_name("jupyter")  # JupyterLab does not open with a question about its news
 
 
 def start_course(arguments: list[str], *, launch: bool = True) -> int:
@@ -56,6 +56,8 @@ def lab_options(folder: Path, options: list[str], notebook: str) -> list[str]:
         *unless_given(options, f"--ServerApp.root_dir={folder}", "notebook_dir"),
         *unless_given(options, f"--LabApp.default_url=/lab/tree/{notebook}"),
         *unless_given(options, "--ip=127.0.0.1", "sock"),
+        # With --no-browser the log stays, since it may be the only place that gives the address.
+        *unless_given(options, "--Application.log_level=ERROR", "debug", "no_browser", "open_browser"),
     ]
     if hasattr(os, "geteuid") and os.geteuid() == 0:  # usual in a container; the token still applies
         print("You are root, so the notebooks will run as root.")
@@ -79,22 +81,20 @@ def _trust(files: list[Path]) -> None:
 
 
 def run_server(module: str, options: list[str]) -> int:
-    """Give the terminal to ``python -m module`` until that stops, and compile the estimator meanwhile."""
+    """Run ``python -m module`` in this process until it stops, and compile the estimator meanwhile."""
     from arima_lab.model.compiled import warm_in_background
 
-    if module == "jupyterlab" and version("ipywidgets").startswith("7."):  # allowed only for Colab's sake
-        print(
-            "JupyterLab cannot show the explorers until you run: python -m pip install --upgrade ipywidgets"
-        )
-    warm_in_background()
-    command = [sys.executable, "-P", "-m", module, *options]
-    environment = os.environ | {
-        # This environment's "python3" kernel and commands come before any that the user has elsewhere.
-        "JUPYTER_PREFER_ENV_PATH": "1",
-        "PATH": os.pathsep.join([sysconfig.get_path("scripts"), *os.get_exec_path()]),
-    }
+    if module == "jupyterlab":
+        if version("ipywidgets").startswith("7."):  # allowed only for Colab's sake
+            print("The explorers will not show until you run: python -m pip install --upgrade ipywidgets")
+        print("Starting JupyterLab. Leave this window open while you work. To stop, press Ctrl-C twice.")
     sys.stdout.flush()
-    if os.name == "posix":
-        os.execve(sys.executable, command, environment)
-    signal.signal(signal.SIGINT, lambda *_: None)  # Ctrl-C is the server's to answer
-    return subprocess.call(command, env=environment)
+    warm_in_background()
+    # This environment's "python3" kernel and commands come before any that the user has elsewhere.
+    os.environ["JUPYTER_PREFER_ENV_PATH"] = "1"
+    os.environ["PATH"] = os.pathsep.join([sysconfig.get_path("scripts"), *os.get_exec_path()])
+    configurations = [os.environ.get("JUPYTER_CONFIG_PATH"), str(_DEFAULTS)]
+    os.environ["JUPYTER_CONFIG_PATH"] = os.pathsep.join(filter(None, configurations))
+    sys.argv = [module, *options]
+    runpy.run_module(module, run_name="__main__", alter_sys=True)
+    return 0
