@@ -114,7 +114,7 @@ def test_only_an_earlier_export_is_overwritten(talk, tmp_path):
 @pytest.mark.parametrize("content", ["words", "[]", "{}", '{"nbformat": 4}'])
 def test_what_is_no_notebook_is_refused(tmp_path, content):
     (tmp_path / "x.ipynb").write_text(content, encoding="utf-8")
-    with pytest.raises(InputError, match="not a notebook"):
+    with pytest.raises(InputError, match="cannot be read as a notebook"):
         export_lessons([str(tmp_path / "x.ipynb")], tmp_path)
 
 

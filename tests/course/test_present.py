@@ -24,7 +24,7 @@ def test_an_unknown_lesson_or_a_file_that_is_no_notebook(tmp_path):
     with pytest.raises(InputError, match="02_stationarity"):
         serve.present_lesson("99")
     (tmp_path / "x.ipynb").write_text("words", encoding="utf-8")
-    with pytest.raises(InputError, match="not a notebook"):
+    with pytest.raises(InputError, match="cannot be read as a notebook"):
         serve.present_lesson(str(tmp_path / "x.ipynb"))
 
 

@@ -16,6 +16,7 @@ from nbformat.v4 import new_code_cell
 
 from arima_lab.course.colab.changes import INSTALL_CELL, as_issued, install_code, relinked
 from arima_lab.course.locations import material
+from arima_lab.course.notebook_files import load_notebook
 from arima_lab.course.sets.master import HIDDEN, MARK_SCHEME, SOLUTION
 from arima_lab.errors import InputError
 from arima_lab.messages import command
@@ -60,7 +61,8 @@ def write_colab_copies(address: str, sources: Iterable[Path], to: Path, links: s
     course = _find([material("notebooks"), material("exercises")], to)
     originals = _find(list(sources), to) or course
     published = _published(address, links, set(course), set(originals))
-    copies = {to / name: _copy(_read(path), name, address, published) for name, path in originals.items()}
+    notebooks = {name: _without_answers(path) for name, path in originals.items()}
+    copies = {to / name: _copy(notebook, name, address, published) for name, notebook in notebooks.items()}
     for path in copies:
         if os.path.lexists(path) and not _is_untouched(path):
             raise InputError(
@@ -130,15 +132,12 @@ def _notebooks_in(folder: Path, to: Path) -> list[Path]:
     return notebooks
 
 
-def _read(path: Path) -> NotebookNode:
+def _without_answers(path: Path) -> NotebookNode:
+    """The notebook at `path`, unless it is a master."""
     if not path.is_file():
         raise InputError(f"There is no notebook or folder {path}.")
-    try:
-        notebook = nbformat.reads(path.read_text(encoding="utf-8-sig"), as_version=4)
-        sources = "\n".join(cell.source for cell in notebook.cells)
-    except Exception as error:  # nbformat has no one error for a damaged file
-        raise InputError(f"{path} cannot be read as a notebook ({str(error)[:80]}).") from None
-    if _ANSWERS.search(sources):
+    notebook = load_notebook(path)
+    if any(_ANSWERS.search(cell.source) for cell in notebook.cells):
         raise InputError(
             f"{path} is a master, with the answers. Give the copy that `{command('release')}` writes."
         )

@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote, unquote
 
-import nbformat
 from jinja2 import Environment, PackageLoader
 from nbformat import NotebookNode
 
 from arima_lab.course.lessons.rendering import cell_html, code_style, outputs_html, source_html
+from arima_lab.course.notebook_files import load_notebook
 from arima_lab.errors import InputError
 
 __all__ = ["MARK", "deck", "handout", "read_notebook"]
@@ -32,11 +32,9 @@ class _Slide:
 def read_notebook(path: Path) -> NotebookNode:
     """The notebook at `path`, which must be a valid one."""
     try:
-        notebook = nbformat.read(path, as_version=4)
-        nbformat.validate(notebook, relax_add_props=True)
-    except (ValueError, AttributeError, TypeError, nbformat.ValidationError):
-        raise InputError(f"{path} is not a notebook. Give a lesson number or an .ipynb file.") from None
-    return notebook
+        return load_notebook(path, strict=True)
+    except InputError as error:
+        raise InputError(f"{error} Give a lesson number or an .ipynb file.") from None
 
 
 def handout(notebook: NotebookNode, path: Path, *, code: bool, links: Mapping[str, str]) -> str:

@@ -12,10 +12,10 @@ import tempfile
 from collections import Counter
 from pathlib import Path
 
-import nbformat
 from nbformat import NotebookNode
 
 from arima_lab.course.lessons.refresh import refresh
+from arima_lab.course.notebook_files import load_notebook
 from arima_lab.course.sets.master import MARK_SCHEME, SOLUTION, as_master, keys_in, part_of, setup_line
 from arima_lab.course.sets.release import write_notebook
 from arima_lab.errors import InputError
@@ -123,14 +123,13 @@ def build_master(draft: Path, path: Path) -> None:
 
 
 def _read_draft(draft: Path) -> NotebookNode:
-    text = draft.read_text(encoding="utf-8")
     if draft.suffix == ".ipynb":
-        return nbformat.reads(text, as_version=4)
+        return load_notebook(draft)
     try:
         import jupytext
     except ImportError:
         raise InputError("Reading a percent file needs jupytext: pip install jupytext") from None
-    return jupytext.reads(text, fmt="py:percent")
+    return jupytext.reads(draft.read_text(encoding="utf-8"), fmt="py:percent")
 
 
 def _main() -> None:

@@ -10,10 +10,10 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
-import nbformat
 from nbformat import NotebookNode
 
 from arima_lab.course.locations import material
+from arima_lab.course.notebook_files import load_notebook
 from arima_lab.errors import InputError
 
 __all__ = ["Master", "Question", "find_set", "read_master", "read_masters"]
@@ -144,11 +144,7 @@ def keys_in(cell: NotebookNode) -> list[ast.FunctionDef]:
 
 def read_master(path: Path) -> Master:
     """Read one master, refusing any that would leak an answer or could not be graded."""
-    try:
-        notebook = nbformat.reads(path.read_text(encoding="utf-8-sig"), as_version=4)
-    except Exception as error:  # nbformat raises many kinds, and each means the same here
-        raise InputError(f"{path} cannot be read as a notebook: {error}") from None
-    return as_master(notebook, path)
+    return as_master(load_notebook(path), path)
 
 
 def as_master(notebook: NotebookNode, path: Path) -> Master:

@@ -8,6 +8,7 @@ from pathlib import Path
 import nbformat
 from nbformat import NotebookNode
 
+from arima_lab.course.notebook_files import load_notebook
 from arima_lab.course.sets.editions import keep_edition
 from arima_lab.course.sets.master import Master, read_masters
 from arima_lab.course.sets.roster import Roster, file_name, read_roster
@@ -116,7 +117,7 @@ def _personal_copies(sets: list[Master], roster: Roster, out: Path) -> dict[Path
 
 def _replaceable(path: Path, new: NotebookNode) -> bool:
     try:
-        old = nbformat.reads(path.read_text(encoding="utf-8"), as_version=4)
-    except Exception:  # whatever is wrong with it, it is not ours to overwrite
+        old = load_notebook(path)
+    except InputError:  # whatever is wrong with it, it is not ours to overwrite
         return False
     return _digest(old) in (_digest(new), old.metadata.get("arima_lab", {}).get("digest"))

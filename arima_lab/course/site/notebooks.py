@@ -6,10 +6,10 @@ from base64 import b64decode
 from pkgutil import resolve_name
 from typing import Any
 
-import nbformat
 from nbformat import NotebookNode
 from nbformat.v4 import new_markdown_cell
 
+from arima_lab.course.notebook_files import load_notebook
 from arima_lab.course.site.links import Linker
 from arima_lab.course.site.reference import summary
 
@@ -20,7 +20,7 @@ _TERMS = re.compile(r"(?m)^\| term \| meaning \| lesson \|\n.*\n(?P<rows>(?:\|.*
 
 def for_site(page: str, linker: Linker) -> NotebookNode:
     """The notebook `page`, changed for reading on the web. None of its cells is run."""
-    notebook = nbformat.read(linker.root / page, as_version=4)
+    notebook = load_notebook(linker.root / page)
     cells, heading = [], ""
     imported: dict[str, str] = {}
     for cell in notebook.cells:
