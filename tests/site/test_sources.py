@@ -53,6 +53,17 @@ def test_each_picture_is_described_and_each_explorer_says_how_to_run_it(files):
     assert "a series against time" in first.metadata.mystnb.image.alt
 
 
+def test_the_terms_are_a_glossary_and_the_words_above_them_speak_of_no_column(files):
+    """If the notebook's table or its sentence is reworded, `site/notebooks.py` must follow."""
+    cells = nbformat.reads(files["notebooks/glossary.ipynb"].decode(), 4).cells
+    terms = "\n".join(cell.source for cell in cells).partition("## Terms")[2]
+    introduction, glossary, _ = terms.partition("{.glossary}")
+    assert glossary
+    assert "A link gives the lesson" in introduction
+    assert "column" not in introduction
+    assert "| meaning |" not in terms
+
+
 @pytest.mark.parametrize(
     ("written", "alone", "with_an_address"),
     [
