@@ -8,7 +8,7 @@ from arima_lab.course.grading.origin import Editions
 from arima_lab.course.grading.submitted import read_submitted
 from arima_lab.course.grading.transplant import transplant
 from arima_lab.course.lessons.workspace import find_workspace
-from arima_lab.course.sets.master import read_masters
+from arima_lab.course.sets.master import Master, find_set, read_masters
 from arima_lab.course.sets.release import write_notebook
 from arima_lab.course.sets.student_copy import student_copy
 from arima_lab.course.sets.variants import PRACTICE
@@ -19,12 +19,21 @@ __all__ = ["fresh_copy", "progress"]
 
 def fresh_copy(name: str, workspace: Path | None = None) -> Path:
     """Write one more blank copy of a set beside the others, with numbers that nobody has had."""
-    master = read_masters([Path(name)])[0]
+    master = _set_called(name)
     folder = find_workspace(workspace) / "exercises"
     paths = (folder / f"{master.name}_practice_{n}.ipynb" for n in itertools.count(1))
     path = next(path for path in paths if not path.exists())
     write_notebook(student_copy(master, student_id=PRACTICE + secrets.token_hex(3)), path)
     return path
+
+
+def _set_called(name: str) -> Master:
+    """The set that `name` means. The errors of `read_masters` are for instructors, so none is passed on."""
+    try:
+        return read_masters([Path(name)])[0]
+    except InputError:
+        sets = {master.name: master for master in read_masters()}
+    return sets[find_set(name, sets)]
 
 
 def progress(workspace: Path | None = None) -> str:

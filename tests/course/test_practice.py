@@ -9,6 +9,7 @@ import pytest
 
 from arima_lab import InputError
 from arima_lab.course.lessons.workspace import update_workspace
+from arima_lab.course.locations import material
 from arima_lab.course.practice import fresh_copy, progress
 
 
@@ -46,6 +47,9 @@ def test_a_folder_that_is_no_workspace_is_refused(tmp_path):
         progress(tmp_path)
 
 
-def test_a_mistyped_set_is_answered_with_the_sets_that_exist(tmp_path):
-    with pytest.raises(InputError, match=r"01_notation, .*12_smoothing"):
-        fresh_copy("0", tmp_path)
+@pytest.mark.parametrize("typed", ["0", "exercises", "exercises/01_notation.ipynb", "notebooks"])
+def test_a_mistyped_set_is_answered_with_the_sets_that_exist(typed, monkeypatch):
+    monkeypatch.chdir(material("exercises").parent)
+    with pytest.raises(InputError, match=r"not one of the sets.*01_notation, .*12_smoothing") as refusal:
+        fresh_copy(typed)
+    assert "master" not in str(refusal.value)
