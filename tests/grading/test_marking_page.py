@@ -142,6 +142,15 @@ def test_an_impossible_mark_is_refused_and_the_earlier_one_stands(page, graded, 
     assert (page.form.points.value, stored(graded)["ann"]) == ("3", (3, "", [0, 1]))
 
 
+def test_after_a_refused_mark_the_cursor_is_back_in_its_box(page, monkeypatch):
+    form, sent = page.form, []
+    monkeypatch.setattr(form.points, "send", sent.append)
+    form._entered(form.points, {"event": "submit"}, [])  # a browser sends this before the text
+    assert page.form is not form
+    form.points.value = "7"
+    assert (page.form, sent) == (form, [{"do": "focus"}])
+
+
 def test_an_open_page_erases_nothing_that_was_entered_elsewhere(page, graded):
     sheet = graded.table()
     graded.type_in(("ann", "week1", "q3"), sheet, mark="2")
@@ -216,6 +225,10 @@ def test_marking_in_jupyterlab(graded, monkeypatch):
         expect(box).to_have_value("", timeout=60_000)
         lab.wait_until_idle()
         box.click()
+        lab.page.keyboard.type("7\n")
+        lab.page.get_by_role("status").filter(has_text="Not saved").wait_for()
+        lab.wait_until_idle()
+        expect(box).to_be_focused(timeout=60_000)
         for mark in ("2.5", "1"):
             lab.page.keyboard.type(f"{mark}\n")
             lab.page.get_by_role("status").filter(has_text=f"✓ {mark}.").wait_for()
@@ -233,4 +246,9 @@ def test_marking_in_jupyterlab(graded, monkeypatch):
             url for url in requests if "missing" in url or ("//127.0.0.1" not in url and url[:5] != "data:")
         ] == []
         assert lab.fits(lab.page.locator(".arima-marking"))
+        lab.page.emulate_media(color_scheme="null")  # or Playwright forces the light scheme on every frame
+        for theme, ink in {"dark": "rgb(255, 255, 255)", "light": "rgb(0, 0, 0)"}.items():
+            lab.theme(theme)
+            expect(essay.locator("body")).to_have_css("color", ink, timeout=60_000)
+            expect(essay.locator("body")).not_to_have_css("background-color", ink)
     assert [stored(graded)[student][0] for student in order] == [2, 2.5, 1]

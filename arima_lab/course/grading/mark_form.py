@@ -35,7 +35,11 @@ class MarkForm(w.VBox):
         self.zero = w.Button(description="Zero", layout={"width": "auto"})
         self.full = w.Button(description="Full marks", layout={"width": "auto"})
         self.keep = w.Button(description="Keep the mark", button_style="warning", layout={"width": "auto"})
-        self.comment = w.Textarea(placeholder="A comment for the student", rows=2, continuous_update=False)
+        self.comment = w.Textarea(
+            placeholder="A comment for the student, saved when you leave this box",
+            rows=2,
+            continuous_update=False,
+        )
         self.reuse = w.Dropdown()
         row = w.HBox([self.points, self.zero, self.full, self.keep])
         super().__init__([*self.ticks, row, self.comment, self.reuse], layout={"display": "none"})
@@ -59,6 +63,10 @@ class MarkForm(w.VBox):
         self.reuse.options = [("Add a comment that you have used…", ""), *((text, text) for text in comments)]
         self.reuse.value, self.reuse.disabled = "", not comments
         self._showing = False
+
+    def take_keyboard(self) -> None:
+        """Put the cursor in the box for the mark."""
+        self.points.send({"do": "focus"})  # what `focus` sends, a method that ipywidgets 7 lacks
 
     def _ticked(self, _: Any) -> None:
         ticks = [number for number, tick in enumerate(self.ticks) if tick.value]

@@ -187,7 +187,7 @@ class MarkingPage:
 
     def _go_on(self) -> None:
         self.go_to(self._next_unmarked())
-        self.form.points.focus()
+        self.form.take_keyboard()
 
     def _next_unmarked(self) -> int:
         """The place of the next answer that waits for a mark, or else this one."""
@@ -202,7 +202,8 @@ class MarkingPage:
             points = points and min(points, answer.max_points)
             save_mark(self._out, answer, points, comment=comment, ticks=ticks)
         except (InputError, OSError) as error:
-            self.go_to(place)
+            self.go_to(place)  # Enter is heard before the mark, so the page may have gone on
+            self.form.take_keyboard()
             self._say(f"Not saved. {error}", bad=True)
             return
         self._count()
