@@ -100,6 +100,19 @@ def test_each_part_earns_its_own_points(answer, tmp_path, no_kernels):
 
 
 @pytest.mark.parametrize(
+    ("last_part", "found"),
+    [("lag_13 = ...", "is blank"), ("lag_13 = ...\nprint(round(lag_13, 3))", "is stopped by an error")],
+)
+def test_a_later_copy_with_fewer_parts_is_held(answer, tmp_path, no_kernels, last_part, found):
+    right = 'lag_13 = airline.params["ma.L1"] * airline.params["ma.S.L12"]'
+    for download, line in {"first": right, "second": last_part}.items():
+        write_notebook(solved("01", answer, right, line), tmp_path / download / "ann" / "a.ipynb")
+        (row,) = grade(tmp_path / download, tmp_path / "out", jobs=1)
+    assert (row.version, row.earned()) == (2, 15)
+    assert list(map(str, row.holds)) == [f"q7_3: It {found} here, and right in version 1."]
+
+
+@pytest.mark.parametrize(
     ("text", "checks", "message"),
     [
         ("1. (1 point) A\n2. (1 point) B", [", part=1", ", part=2"], "have 2 points, its heading 3"),

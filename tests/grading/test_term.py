@@ -6,11 +6,14 @@ import io
 import json
 import random
 import re
+import shlex
 from unittest import mock
 
 import pytest
+from typer.testing import CliRunner
 
 from arima_lab import InputError
+from arima_lab.cli import app
 from arima_lab.course.grading import jobs
 from arima_lab.course.grading.gradebook import locked
 from arima_lab.course.grading.marking import read_answers, save_mark, written_questions
@@ -136,6 +139,33 @@ def test_a_blank_that_another_version_has_right_is_held(marked):
     row = marked.grade({"ann/b.ipynb": later})[ANN]
     assert list(map(str, row.holds)) == ["q1: It is blank here, and right in version 1."]
     assert marked.review("week1", ["ann"], use=2)[ANN].is_final
+
+
+def test_an_unmarked_essay_that_a_later_copy_lacks_is_held(course):
+    course.grade({"ann/a.ipynb": course.copy("ann", {name: FULL[name] for name in ("q1-answer", "q3")})})
+    later = course.copy("ann", {name: FULL[name] for name in ("q1-answer", "q2-answer")})
+    row = course.grade({"ann/b.ipynb": later})[ANN]
+    assert (row.version, list(map(str, row.holds))) == (
+        2,
+        ["q3: It is blank here, and answered in version 1."],
+    )
+
+
+def test_a_blank_where_points_were_accepted_is_held(course):
+    course.grade({"ann/a.ipynb": course.copy("typo", {"q1-answer": f"double = {2 * course.x('typo')}"})})
+    assert course.review("week1", ["ann"], accept=True)[ANN].earned() == 1
+    row = course.grade({"ann/b.ipynb": course.copy("ann", {"q2-answer": FULL["q2-answer"]})})[ANN]
+    assert list(map(str, row.holds)) == ["q1: It is blank here, and right in version 1."]
+
+
+def test_the_command_under_a_held_row_can_be_pasted(course, capsys, monkeypatch):
+    monkeypatch.delenv("ARIMA_LAB_COMMAND", raising=False)
+    course.out = course.folder / "my grades"
+    course.grade({"ann/a.ipynb": course.copy("bob", FULL), "cy/a.ipynb": course.copy("bob", FULL)})
+    course.review()
+    for_ann, _ = re.findall(r"arima-lab (review .*)", capsys.readouterr().out)
+    assert CliRunner().invoke(app, shlex.split(for_ann)).exit_code == 0
+    assert [student for (student, _), row in course.review().items() if row.holds] == ["cy"]
 
 
 def test_a_stray_file_goes_to_the_latest_set_that_is_owed(marked):

@@ -12,7 +12,16 @@ from typing import Any
 
 from arima_lab.course.grading.marks import Mark, digest, place_of
 from arima_lab.course.grading.records import FORMAT, Record, Version, load_records, read_stored
-from arima_lab.course.grading.results import GRADED, MISSING, NOT_GRADED, UNREADABLE, Hold, Item, Result
+from arima_lab.course.grading.results import (
+    GRADED,
+    MISSING,
+    NOT_GRADED,
+    TO_MARK,
+    UNREADABLE,
+    Hold,
+    Item,
+    Result,
+)
 from arima_lab.course.sets.master import Question
 from arima_lab.course.sets.roster import read_table
 from arima_lab.course.sets.variants import plain_name
@@ -22,6 +31,9 @@ from arima_lab.reporting.files import unguarded, write_safely
 __all__ = ["Gradebook", "SetState", "locked", "read_gradebook"]
 
 CHANGED_SINCE_MARKED = "The answer has changed since it was marked."
+# Words for the status of an item.
+_WITHOUT_AN_ANSWER = {"not attempted": "is blank", "error": "is stopped by an error"}
+_WORTH_POINTS = {"right": "right", TO_MARK: "answered"}
 
 
 @dataclass
@@ -128,7 +140,7 @@ class Gradebook:
             ]
         marked, stale = _apply_marks(result, marks)
         if version and version.status == GRADED:
-            holds = [*version.holds, *holds, *_holds_on_versions(record, result)]
+            holds = [*version.holds, *holds, *self._holds_on_versions(record, result)]
             open_holds = [hold for hold in holds if str(hold) not in version.settled]
             result.holds = [hold for hold in open_holds if hold.question not in marked]
             other = replace(result, items=self.items_of(record, version, accepted=True))
@@ -136,6 +148,19 @@ class Gradebook:
             result.if_accepted = other.earned() if other.earned() > result.earned() else None
         result.holds += [Hold(question, CHANGED_SINCE_MARKED) for question in stale]
         return result
+
+    def _holds_on_versions(self, record: Record, result: Result) -> list[Hold]:
+        """Where the rule may have picked the wrong version: another is not graded, or has more answers."""
+        holds = []
+        for number, other in enumerate(record.versions, start=1):
+            if record.chosen or other.after_closing or not other.is_in_earnest:
+                continue
+            if other.status == NOT_GRADED:
+                advice = " ".join(other.notes) or "Run `grade` again."
+                holds.append(Hold("", f"Version {number} is not graded yet. {advice}"))
+            others = self.items_of(record, other, accepted=other.accepted)
+            holds += _holds_on_losses(result.items, others, number)
+        return holds
 
     def _shared_ids(self) -> dict[tuple[str, str], list[Hold]]:
         """Without a roster, an id is taken on trust, unless two students have typed it."""
@@ -190,19 +215,17 @@ def _apply_marks(result: Result, marks: dict[str, Mark]) -> tuple[list[str], lis
     return marked, stale
 
 
-def _holds_on_versions(record: Record, result: Result) -> list[Hold]:
-    """Where the rule may have picked the wrong version: another is not graded, or has more of an answer."""
-    blank = {item.question for item in result.items if item.status == "not attempted"}
+def _holds_on_losses(items: list[Item], others: list[Item], number: int) -> list[Hold]:
+    """The questions and parts that have no usable answer here, and would have points in version ``number``.
+
+    A blank part often stops its cell with an error, as in ``round(...)``, so an error counts as a blank does.
+    """
+    here = {item.question: _WITHOUT_AN_ANSWER.get(item.status) for item in items}
     holds = []
-    for number, other in enumerate(record.versions, start=1):
-        if record.chosen or other.after_closing or not other.is_in_earnest:
-            continue
-        if other.status == NOT_GRADED:
-            advice = " ".join(other.notes) or "Run `grade` again."
-            holds.append(Hold("", f"Version {number} is not graded yet. {advice}"))
-        for item in other.items:
-            if item.status == "right" and item.question in blank:
-                holds.append(Hold(item.question, f"It is blank here, and right in version {number}."))
+    for other in others:
+        if here.get(other.question) and other.status in _WORTH_POINTS:
+            reason = f"It {here[other.question]} here, and {_WORTH_POINTS[other.status]} in version {number}."
+            holds.append(Hold(other.question, reason))
     return holds
 
 

@@ -75,8 +75,7 @@ def review(
     for row in shown:
         print("", *map(printable, _describe(book, row)), sep="\n")
     if any(row.holds for row in shown):
-        settle = command("review", out, "SET", "STUDENT", "--keep")
-        print(f"\nSettle a row with: {settle} (or --accept, or --mark q1=2)")
+        print("\nIn place of --keep, you can give --accept, a mark (--mark q1=2) or a version (--use 1).")
     elif not students:
         print("No row is held.")
     return results
@@ -161,4 +160,7 @@ def _describe(book: Gradebook, row: Result) -> list[str]:
         facts = [version.received, f"{version.answered} answered", points or version.status]
         where = record.notebook(book.out, version) if version.digest else version.file
         lines.append(f"  Version {number}{counts}: {', '.join(filter(None, facts))}. {where}")
+    if row.holds:
+        keep = command("review", book.out, row.assignment, row.student, "--keep")
+        lines.append(f"  To let the score stand: {keep}")
     return lines
