@@ -27,6 +27,10 @@ open('waiting', 'w').close()
 while not os.path.exists('go'): time.sleep(0.1)
 box = ipywidgets.Text(layout=layout)"""
 EXPLORER = "from arima_lab.widgets.stationarity import TwinsExplorer\nTwinsExplorer()"
+REFUSE_FULL_SCREEN = """() => {
+    window.refused = 0;
+    document.documentElement.requestFullscreen = () => Promise.reject(++refused);
+}"""
 
 
 @pytest.fixture(scope="module")
@@ -223,6 +227,31 @@ def test_a_text_box_keeps_its_keys_but_not_the_clicker(page, live):
     expect(page.locator(".current input")).to_have_value("a b.f")
     assert place_after(page, "PageDown") == "#4"
     expect(page.locator(".current .failed")).to_contain_text("ValueError: <b>no</b>")
+
+
+def press_for_full_screen(page, key, *, wanted):
+    """Press a key, and wait until the page has heard that the screen changed."""
+    page.evaluate("heard = false; addEventListener('fullscreenchange', () => (heard = true))")
+    page.keyboard.press(key)
+    page.wait_for_function("heard")
+    assert page.evaluate("document.fullscreenElement !== null") == wanted
+
+
+@pytest.mark.parametrize("key", ["PageDown", "f"])
+def test_the_first_step_or_f_fills_the_screen_and_no_later_step_insists(page, live, key):
+    open_live(page, live, 1)
+    press_for_full_screen(page, key, wanted=True)
+    press_for_full_screen(page, "f", wanted=False)
+    page.evaluate(REFUSE_FULL_SCREEN)
+    assert place_after(page, "End") == "#4" and page.evaluate("refused") == 0
+
+
+def test_a_step_that_is_refused_full_screen_leaves_it_to_the_next(page, live):
+    open_live(page, live, 1)
+    page.evaluate(REFUSE_FULL_SCREEN)  # as a browser does when the step comes from the speaker window
+    assert place_after(page, "PageDown") == "#2" and page.evaluate("refused") == 1
+    page.evaluate("delete document.documentElement.requestFullscreen")
+    press_for_full_screen(page, "PageDown", wanted=True)
 
 
 def test_the_live_deck_has_a_speaker_window(page, live):

@@ -80,6 +80,9 @@ results.onopen = () => {
 for (const place of document.querySelectorAll("#stage .outputs:not(.silent):empty")) {
   place.innerHTML = '<p class="waiting">…</p>';
 }
-// A browser goes to full screen only on a key or a click, so the first step forward does it.
-addEventListener("moved", () => document.fullscreenElement || fullScreen(), { once: true });
+// A browser goes to full screen only on a key or a click in this window, so each step asks until it has.
+// From then on, the choice is the lecturer's.
+const askForFullScreen = () => document.fullscreenElement || fullScreen();
+addEventListener("moved", askForFullScreen);
+addEventListener("fullscreenchange", () => removeEventListener("moved", askForFullScreen));
 report();
