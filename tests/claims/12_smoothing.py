@@ -1,7 +1,8 @@
-"""The numbers and verdicts in the prose of lesson 12."""
+"""The numbers and verdicts in the prose of lesson 12. test_quoted.py has those of all 345 series."""
 
 from statsmodels.tsa.seasonal import STL
 
+from arima_lab.evaluation.smoothing import sensible_forms
 from arima_lab.widgets.smoothing import holt
 
 # "23% above the trend, and November 20% below it", and the two steps are the classical decomposition
@@ -31,6 +32,11 @@ holt_twin = al.fit(adjusted, "(0,2,2)").at({"ma.L1": 0.5 + 0.1 - 2, "ma.L2": 0.5
 for twin, damping in (damped_twin, 0.9), (holt_twin, 1):
     assert np.allclose(holt(adjusted.to_numpy(), 0.5, 0.1, damping, 12)[1], twin.forecast(12)["forecast"])
 
+# "Its ψ weights after ψ₀ = 1 all equal α"
+assert np.allclose(al.Process(ma=alpha - 1, d=1).psi(5)[1:], alpha)
+
+# "fits up to 15 forms", and "the six fully additive forms"
+assert len(sensible_forms(12, True)) == 15 and len(sensible_forms(12, False)) == 6
 # "the errors and the season are multiplicative. Both β and γ are about zero"
 assert ets.label == "ETS(M,A,M)" and max(ets.params["beta"], ets.params["gamma"]) < 0.005
 # Theta by hand, and "Theta's forecast is the lowest"
@@ -42,5 +48,9 @@ assert len(mase) == 30 and mase.mean().idxmin() == "ets"
 assert trial.table.loc[methods, "coverage"].between(0.84, 0.905).all()
 # "Every interval contains zero"; "about 0.15 on each side"
 assert (mean.abs() < 2 * standard_error).all() and round(2 * standard_error["ets"], 2) in (0.14, 0.15, 0.16)
+# "The seasonal strength of lesson 3 comes from STL with a window of 11 years."
+eleven = STL(np.log(passengers), 12, seasonal=11, seasonal_deg=0).fit(inner_iter=2)
+strength = 1 - eleven.resid.var() / (eleven.resid + eleven.seasonal).var()
+assert np.isclose(al.seasonal_strength(np.log(passengers), period=12), strength, atol=5e-4)
 # "seldom the best, but it is never the worst"
 assert (places["combination"] == 1).mean() < 0.25 and not (places["combination"] == 4).any()
