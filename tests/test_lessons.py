@@ -47,6 +47,11 @@ def test_stores_no_error_or_warning(lesson):
     assert not [o for o in outputs(lesson) if o.output_type == "error" or o.get("name") == "stderr"]
 
 
+def test_stores_no_timings(lesson):
+    texts = [o.get("text") or o.get("data", {}).get("text/plain", "") for o in outputs(lesson)]
+    assert [text for text in texts if re.search(r"\bseconds\b", text)] == []
+
+
 def test_names_no_path_of_a_machine(lesson):
     for output in outputs(lesson):
         output.get("data", {}).pop("image/png", None)

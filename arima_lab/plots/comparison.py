@@ -22,13 +22,15 @@ _LEVEL = {"facecolor": BAND, "edgecolor": MODEL}
 _WORSE = {"facecolor": "white", "edgecolor": BAD, "hatch": "////"}
 
 
-def comparison(result: Comparison) -> Figure:
+def comparison(result: Comparison, *, timings: bool = True) -> Figure:
     """Plot `al.compare`'s table: error and whether it is clearly worse, coverage, Ljung-Box p and time.
 
     Parameters
     ----------
     result
         From `al.compare`.
+    timings
+        Whether to draw the times, which differ from run to run.
 
     Returns
     -------
@@ -43,9 +45,9 @@ def comparison(result: Comparison) -> Figure:
     """
     table, level = result.table, result.backtest.level
     rows = np.arange(len(table))
-    picture, (errors, coverage, residuals, time) = figure(
-        1, 4, height=150 + 26 * len(table), sharey=True, width_ratios=[2.7, 1.15, 1.15, 1]
-    )
+    widths = [2.7, 1.15, 1.15, 1] if timings else [2.7, 1.15, 1.15]
+    picture, axes = figure(1, len(widths), height=150 + 26 * len(table), sharey=True, width_ratios=widths)
+    errors, coverage, residuals = axes[:3]
     measure = "mase" if table["mase"].notna().all() else "mae"
     worse = (table["p_leader"] < ALPHA).to_numpy()
     for row, error in enumerate(table[measure]):
@@ -65,9 +67,11 @@ def comparison(result: Comparison) -> Figure:
     residuals.set(title="Ljung-Box", xlabel="p (×: fails)", xlim=(-0.08, 1.08))
     residuals.set_xticks([0, 0.5, 1], ["0", "0.5", "1"])
 
-    time.barh(rows, table["seconds"], height=0.5, color=MUTED)
-    time.set(title="Time", xlabel="seconds")
-    time.xaxis.set_major_locator(MaxNLocator(2))
+    if timings:
+        time = axes[3]
+        time.barh(rows, table["seconds"], height=0.5, color=MUTED)
+        time.set(title="Time", xlabel="seconds")
+        time.xaxis.set_major_locator(MaxNLocator(2))
     for ax in coverage, residuals:
         ax.grid(axis="y", color="#E8E8E8")
 

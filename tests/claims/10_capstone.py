@@ -74,6 +74,13 @@ assert list(table.index[table["p_benchmark"] < 0.05]) == ["naive"]
 assert (mae[["auto", "aicc"]] / mae["seasonal naive"]).between(1, 1.15).all()
 assert table["coverage"].min() > 0.9
 
+# The stored picture has no panel of times.
+assert [ax.get_title() for ax in comparison(contest, timings=False).axes] == [
+    "Error",
+    "Coverage",
+    "Ljung-Box",
+]
+
 # "room for just three of those"
 assert al.compare(corrected, ["(0,1,0)"], horizon=8, progress=False).stretches == 3
 
