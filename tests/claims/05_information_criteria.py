@@ -44,6 +44,11 @@ mae = trial.table["mae"]
 assert max(mae["AICc"], mae["last year + growth"]) < mae["seasonal naive"] / 2 and mae.idxmin() == "airline"
 assert trial.diebold_mariano("airline", "last year + growth").pvalue > 0.05
 
+# The airline model "did better on average, but the differences vary widely". They are the test's 16 pairs.
+assert len(excess) == 16 and -excess.std() < excess.mean() < 0 < excess.max()
+assert (excess.abs() < 0.5).sum() == 4  # "Four bars are missing"
+assert np.isclose(excess.mean(), np.diff(trial.table.loc[["AICc", "airline"], "rmse"] ** 2).item())
+
 # The ARIMA models are "clearly ahead only in the first two months".
 by_step = trial.by_step("mase")
 relative = by_step[["AICc", "airline"]].div(by_step["last year + growth"], axis=0)
