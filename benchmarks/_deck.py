@@ -29,6 +29,12 @@ FAULTS = """most => {
         const written = [...part.childNodes].some(node => node.nodeType === 3 && node.data.trim());
         if (written && size < 24) found.push(`"${part.textContent.slice(0, 30)}" is in ${size} px type`);
     }
+    const picture = slide.querySelector('.arima-explorer > img');
+    if (picture && !slide.querySelector('.answer:not(.later)')) {
+        const {clientWidth, clientHeight, naturalWidth, naturalHeight} = picture;
+        const scale = Math.min(clientWidth / naturalWidth, clientHeight / naturalHeight);
+        if (scale < 0.97) found.push(`the explorer's labels shrink to ${Math.round(100 * scale)}%`);
+    }
     for (const code of slide.querySelectorAll('.highlight pre')) {
         const lines = (code.clientHeight - 16) / parseFloat(getComputedStyle(code).lineHeight);
         const written = code.textContent.trim().split('\\n').length;

@@ -51,7 +51,8 @@ def sweep(slider: object) -> list:
 
 
 def through_pyplot(twin: Explorer, values: dict) -> None:
-    figure = plt.figure(FigureClass=lambda **_: Picture(height=int(twin.figure.bbox.height)))
+    size = {"height": int(twin.figure.bbox.height), "magnification": twin.magnification}
+    figure = plt.figure(FigureClass=lambda **_: Picture(**size))
     twin.figure = figure
     twin.build(figure)
     twin.update(**values)

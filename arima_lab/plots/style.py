@@ -85,11 +85,14 @@ class Picture(Figure):
     ----------
     height, width
         The size in pixels.
+    magnification
+        Enlarges the type, lines and markers within that size. At 1, a label is 15 pixels high.
     """
 
-    def __init__(self, *, height: int = 320, width: int = WIDTH) -> None:
-        inches = ((width + 1e-6) / _DPI, (height + 1e-6) / _DPI)  # matplotlib rounds pixels down
-        super().__init__(figsize=inches, dpi=_DPI, facecolor="white", layout="constrained")
+    def __init__(self, *, height: int = 320, width: int = WIDTH, magnification: float = 1) -> None:
+        dpi = magnification * _DPI
+        inches = ((width + 1e-6) / dpi, (height + 1e-6) / dpi)  # matplotlib rounds pixels down
+        super().__init__(figsize=inches, dpi=dpi, facecolor="white", layout="constrained")
         FigureCanvasAgg(self)
 
     def add_subplot(self, *args: Any, **options: Any) -> Any:

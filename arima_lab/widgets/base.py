@@ -68,9 +68,13 @@ class Explorer:
     passive : tuple of str
         Set by a subclass: the controls that change nothing by themselves, such as a guess that waits for
         a Check button. The tests expect every other control to change the picture.
+    magnification : float
+        That of the `Picture`. A slide enlarges a still picture, but an explorer shares the slide with its
+        controls, so its labels are drawn larger to begin with.
     """
 
     passive: tuple[str, ...] = ()
+    magnification = 1.2
 
     def __init__(
         self,
@@ -95,7 +99,7 @@ class Explorer:
 
         # A failure here is raised, so that a broken explorer fails its notebook.
         self._busy = True
-        self.figure = Picture(height=height)
+        self.figure = Picture(height=height, magnification=self.magnification)
         self.build(self.figure)
         message = self.update(**self.values)
         self._screen = Screen(self.figure)

@@ -78,7 +78,7 @@ class OverfittingExplorer(Explorer):
             self.lines += ax.plot([], [], "o-", color=MODEL, markersize=4, label="training data")
             self.lines += ax.plot([], [], "s-", color=SECOND, markersize=4, label="new data")
             self.marks.append(ax.axvline(0, color=DATA, linewidth=0.8))
-        self.axes[0].set_ylabel("mean squared one-step error")
+        self.axes[0].set_ylabel("mean squared error")
         figure.legend(
             *self.axes[1].get_legend_handles_labels(), loc="outside lower center", ncols=3, frameon=False
         )
@@ -156,6 +156,7 @@ class PenaltyExplorer(Explorer):
         figure.legend(loc="outside lower right", ncols=2, frameon=False)
 
     def update(self, price: float, name: str) -> str:
+        self.controls["new_shocks"].disabled = name == "lynx"  # real data have no other sample
         fits = grid_of_fits(name, 0 if name == "lynx" else self.seed)
         misfit, k = np.array([[-2 * fit.loglik, fit.spec.k] for fit in fits]).T
         misfit -= misfit.min()
@@ -170,7 +171,7 @@ class PenaltyExplorer(Explorer):
         self.misfit.set_data(sizes, frontier)
         self.total.set_data(sizes, frontier + price * sizes)
         self.lowest.set_data([k[best]], [scores[best]])
-        self.map.set_title(f"At {price:.1f} a parameter, ARMA({self.chosen.p},{self.chosen.q}) wins")
+        self.map.set_title(f"Penalty {price:.1f}: ARMA({self.chosen.p},{self.chosen.q}) wins")
         hqic, bic = (penalty(criterion, 1, fits[0].nobs) for criterion in ("hqic", "bic"))
         return (
             f"Each cell is a score less the winner's. Close rivals (within 2): {np.sum(delta < 2) - 1}. "
@@ -236,14 +237,15 @@ class MonteCarloExplorer(Explorer):
             for name, style, colour in looks
         ]
         self.mark = self.left.axvline(80, color=MUTED, linewidth=0.8)
-        figure.legend(loc="outside lower left", ncols=4, frameon=False, handles=self.lines)
+        keys = {"frameon": False, "columnspacing": 0.8, "handlelength": 1.4, "handletextpad": 0.4}
+        figure.legend(loc="outside lower left", ncols=4, handles=self.lines, **keys)
         self.right.set(ylim=(0, 103), ylabel="% of samples")
         outcomes = {"too small": (MUTED, ""), "right": (BAND, ""), "too large": (BAD, "//")}
         self.bars = [
             self.right.bar(list(_NAMES.values()), np.zeros(4), color=colour, hatch=hatch, label=label)
             for label, (colour, hatch) in outcomes.items()
         ]
-        figure.legend(loc="outside lower right", ncols=3, frameon=False, handles=self.bars, columnspacing=0.8)
+        figure.legend(loc="outside lower right", ncols=3, handles=self.bars, **keys)
 
     def update(self, phi2: float, n: int) -> str:
         if phi2 != self.phi2:
@@ -258,7 +260,7 @@ class MonteCarloExplorer(Explorer):
                 bar.set(y=top - height, height=height)
         self.mark.set_xdata([n, n])
         self.left.set_title(f"{samples:,} samples with φ₁ = 0.4, φ₂ = {phi2:.2f}")
-        self.right.set_title(f"The order chosen at n = {n}")
+        self.right.set_title(f"Choices at n = {n}")
         found = ", ".join(
             f"{name} {share:.0f}%" for name, share in zip(_NAMES.values(), shares[1], strict=True)
         )

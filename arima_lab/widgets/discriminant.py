@@ -143,7 +143,7 @@ class TrainingExplorer(Explorer):
         super().__init__(controls, height=400, redraw="release", seed=0)
 
     def build(self, figure: Picture) -> None:
-        self.heading = figure.suptitle("", fontsize=12)
+        self.heading = figure.suptitle("", fontsize=11)
         left, right = figure.subplots(1, 2, width_ratios=[3, 2])
         self.grid = ConfusionGrid(left, list(PAPER_MODELS))
         left.set_title("Fresh series, % of each row")

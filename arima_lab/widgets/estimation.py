@@ -91,7 +91,7 @@ class ClimbExplorer(Explorer):
         ax.set_title("Log-likelihood " + f"{here.loglik:.1f}".replace("-", "−"))
         e = here.residuals.to_numpy()
         self.errors.set_data(np.arange(len(e)), e / summit.sigma2**0.5)
-        self.axes["errors"].set_title(f"Scaled one-step errors: σ = {here.sigma2**0.5:#.3g}")
+        self.axes["errors"].set_title(f"One-step errors: σ = {here.sigma2**0.5:#.3g}")
         self.acf.show(acf(e, 14).iloc[1:], len(e))
         below = summit.loglik - here.loglik
         if below < 0.05:
@@ -156,7 +156,7 @@ class EstimatorsExplorer(Explorer):
             ax.set(ylim=(0, 130), ylabel="samples")
             for side in -1, 1:
                 ax.axvspan(1.025 * side, 1.55 * side, color="#EEEEEE")
-                ax.text(1.29 * side, 110, "not invertible", ha="center", fontsize=9)
+                ax.text(1.29 * side, 75, "not\ninvertible", ha="center")
             self.counts.append(ax.stairs(np.zeros(len(self.edges) - 1), self.edges, fill=True, color=colour))
             self.truths.append(ax.axvline(0, color=DATA, linestyle="--", label="truth"))
         self.heading = figure.suptitle("", fontsize=11)

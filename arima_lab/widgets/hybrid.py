@@ -61,7 +61,7 @@ class BendExplorer(Explorer):
         self.left.legend(loc="upper center", ncols=3)
         self.nodes = [right.plot([], [], color=ACCENT, linewidth=2)[0] for _ in range(self._MOST_NODES)]
         right.set(xlim=(-3.2, 3.2), ylim=(-8, 8), xlabel="previous value", ylabel="contribution")
-        right.set_title("The nodes that add up to it")
+        right.set_title("It adds up these nodes")
 
     def update(self, rule: str, n: int, hidden: int, decay: float) -> str:
         values = _follow(rule, self.shocks(1400))
@@ -118,7 +118,7 @@ class HybridExplorer(Explorer):
 
     def build(self, figure: Picture) -> None:
         figure.set_layout_engine("none")  # tick labels vary from series to series, so leave them fixed room
-        grid = figure.add_gridspec(2, 1, left=0.105, right=0.985, bottom=0.125, top=0.915, hspace=0.08)
+        grid = figure.add_gridspec(2, 1, left=0.125, right=0.98, bottom=0.145, top=0.915, hspace=0.08)
         top = figure.add_subplot(grid[0])
         bottom = figure.add_subplot(grid[1], sharex=top)
         self.parts, self.spans = Parts(top, bottom), []

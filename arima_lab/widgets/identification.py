@@ -47,7 +47,7 @@ class DifferencingExplorer(Explorer):
         ax = self.axes["spread"]
         ax.set(title="Standard deviation", xlabel="d", xticks=range(4), yticks=[], ylim=(0, 1.3))
         self.bars = ax.bar(range(4), np.zeros(4))
-        self.sizes = [ax.text(d, 0, "", ha="center", va="bottom", fontsize=9) for d in range(4)]
+        self.sizes = [ax.text(d, 0, "", ha="center", va="bottom") for d in range(4)]
 
     def update(self, name: str, d: int, D: int) -> str:
         y = self.series[name]

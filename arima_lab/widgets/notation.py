@@ -31,7 +31,7 @@ class IngredientsExplorer(Explorer):
         super().__init__(controls, height=360, seed=0)
 
     def build(self, figure: Picture) -> None:
-        self.heading = figure.suptitle("", fontsize=14)
+        self.heading = figure.suptitle("")
         self.left, self.right = figure.subplots(1, 2, width_ratios=[5, 3])
         self.left.set(title="The series", xlabel="time t", ylabel="value", xlim=(0, 100))
         (self.noise,) = self.left.plot([], [], color=MUTED, linewidth=0.8, label="shocks εₜ")
@@ -82,14 +82,14 @@ class EquationExplorer(Explorer):
         page, ax = figure.subplots(2, 1, height_ratios=[3.4, 1])
         page.set_axis_off()
 
-        def line(top: float, words: str, size: int, colour: str) -> Text:
+        def line(top: float, words: str, size: float, colour: str) -> Text:
             return figure.text(0.02, top, words, fontsize=size, color=colour, va="top", linespacing=1.4)
 
-        self.name = line(0.98, "", 15, DATA)
-        line(0.87, "With the lag operator", 10, MODEL)
-        self.operators = line(0.815, "", 14, DATA)
-        line(0.65, "Multiplied out", 10, MODEL)
-        self.expanded = line(0.595, "", 14, DATA)
+        self.name = line(0.98, "", 13, DATA)
+        line(0.88, "With the lag operator", 10, MODEL)
+        self.operators = line(0.82, "", 11.5, DATA)
+        line(0.645, "Multiplied out", 10, MODEL)
+        self.expanded = line(0.585, "", 11.5, DATA)
         ax.set(xlim=(-0.8, 42), ylim=(-0.6, 1.6), xlabel="steps back in time", xticks=range(0, 42, 4))
         ax.set_yticks([1, 0], ["values y used", "shocks ε used"])
         (self.values_used,) = ax.plot([], [], "o", color=MODEL, markersize=7)
@@ -127,7 +127,7 @@ class AirlineExplorer(Explorer):
     def build(self, figure: Picture) -> None:
         logs = np.log(datasets.load("airline").to_numpy()[:13])
         self.start = logs - logs[0]
-        self.heading = figure.suptitle("", fontsize=14)
+        self.heading = figure.suptitle("")
         left, self.right = figure.subplots(1, 2, width_ratios=[2, 3], gridspec_kw={"wspace": 0.06})
         left.set(
             title="Weights on the shocks", xlabel="lag", ylabel="weight", xlim=(-0.7, 14), ylim=(-1.1, 1.1)

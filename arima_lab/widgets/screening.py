@@ -61,7 +61,7 @@ class ScorecardExplorer(Explorer):
         super().__init__(controls, height=370, columns=3)
 
     def build(self, figure: Picture) -> None:
-        self.heading = figure.suptitle(" ")
+        self.heading = figure.suptitle(" ", fontsize=11)
         names = [f"{number}  {orders}" for number, orders in self.study.models.items()]
         self.card = Scorecard(figure.subplots(), names, list(self.study.rule.limits))
 
@@ -107,7 +107,7 @@ class RankingExplorer(Explorer):
         super().__init__(controls, height=350, columns=3)
 
     def build(self, figure: Picture) -> None:
-        self.heading = figure.suptitle(" ")
+        self.heading = figure.suptitle(" ", fontsize=11)
         left, right = figure.subplots(1, 2, sharey=True)
         self.bars = RankingBars(left, right, self.first.models)
 

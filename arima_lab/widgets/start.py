@@ -24,9 +24,9 @@ class FirstForecastExplorer(Explorer):
 
     def __init__(self) -> None:
         controls = {
-            "year": integer("up to", 1957, 1952, 1959),
-            "horizon": integer("months", 36, 6, 48, step=6),
-            "model": choice("model", _MODELS["trend and seasons"], _MODELS),
+            "year": integer("data up to", 1957, 1952, 1959),
+            "horizon": integer("months ahead", 36, 6, 48, step=6),
+            "model": choice("model with", _MODELS["trend and seasons"], _MODELS),
         }
         super().__init__(controls, height=400)
 

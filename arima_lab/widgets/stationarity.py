@@ -24,7 +24,7 @@ class HistoriesExplorer(Explorer):
         super().__init__({"phi": slider("φ", 0.8, -1.04, 1.04, step=0.02)}, height=350, seed=0, columns=2)
 
     def build(self, figure: Picture) -> None:
-        self.left, self.right = figure.subplots(1, 2, width_ratios=[5, 3], gridspec_kw=_GAP)
+        self.left, self.right = figure.subplots(1, 2, width_ratios=[2, 1], gridspec_kw=_GAP)
         self.left.set(xlim=(0, 60), xlabel="time t", ylabel="value")
         self.spread = Polygon([[0, 0]], color=BAND, label="±2 standard deviations")
         self.left.add_patch(self.spread)
@@ -60,7 +60,7 @@ class TriangleExplorer(Explorer):
 
     def __init__(self) -> None:
         controls = {"phi1": slider("φ₁", 1.0, -2, 2), "phi2": slider("φ₂", -0.5, -1.2, 1.2)}
-        super().__init__(controls, height=470, seed=0)
+        super().__init__(controls, height=430, seed=0)
 
     def build(self, figure: Picture) -> None:
         self.axes = _three_above_the_path(figure, "triangle", "circle", "psi")
@@ -138,12 +138,14 @@ class CancellingExplorer(Explorer):
 
     def __init__(self) -> None:
         controls = {"phi": slider("AR: φ", 0.8, -0.95, 0.95), "theta": slider("MA: θ", -0.3, -1.2, 1.2)}
-        super().__init__(controls, height=470, seed=0)
+        super().__init__(controls, height=430, seed=0)
 
     def build(self, figure: Picture) -> None:
         self.axes = _three_above_the_path(figure, "circle", "psi", "pi")
-        self.circle = UnitCircle(self.axes["circle"], reach=1.4)
-        self.axes["circle"].legend(loc="upper center", ncols=2, handletextpad=0.1, borderaxespad=0)
+        self.circle = UnitCircle(self.axes["circle"], reach=1.5)
+        self.axes["circle"].legend(
+            loc="upper center", ncols=2, frameon=False, handletextpad=0.1, borderaxespad=-0.4
+        )
         self.psi = _weights(self.axes["psi"], "ψ weights", 12)
         self.pi = _weights(self.axes["pi"], "π weights", 12, SECOND, "s")
         ax = self.axes["path"]
@@ -170,7 +172,7 @@ class CancellingExplorer(Explorer):
 
 
 def _three_above_the_path(figure: Picture, *names: str) -> dict[str, Axes]:
-    return figure.subplot_mosaic([[*names], ["path", "path", "path"]], height_ratios=[3, 2], gridspec_kw=_GAP)
+    return figure.subplot_mosaic([[*names], ["path", "path", "path"]], height_ratios=[2, 1], gridspec_kw=_GAP)
 
 
 def _weights(ax: Axes, title: str, lags: int, colour: str = MODEL, marker: str = "o") -> Stems:

@@ -60,6 +60,7 @@ class UploadExplorer(Explorer):
     """
 
     passive = ("upload", "options", "logs")  # the automatic method takes logs of the beer series anyway
+    magnification = 1  # the picture is low, and must hold the name of any series and any model
 
     def __init__(self) -> None:
         megabytes = 1 if in_colab() else 10  # a larger upload is dropped without a word, so the label says it

@@ -34,6 +34,12 @@ def test_a_higher_price_never_buys_a_larger_model():
     assert (bic < aic).any()
 
 
+def test_only_a_simulated_series_offers_new_shocks():
+    explorer = PenaltyExplorer()
+    assert explorer.set(name="lynx").controls["new_shocks"].disabled
+    assert not explorer.set(name="noise").controls["new_shocks"].disabled
+
+
 def test_the_slider_at_a_criterions_price_picks_its_model():
     explorer = PenaltyExplorer()
     for criterion, price in ("aic", 2), ("bic", 4.6):

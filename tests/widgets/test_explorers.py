@@ -3,17 +3,20 @@
 import importlib
 import inspect
 import io
+import itertools
 import pkgutil
 
 import ipywidgets as w
 import numpy as np
 import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.text import Text
 from PIL import Image
 
 import arima_lab.widgets
 from arima_lab import InputError
 from arima_lab.widgets.base import Explorer
+from arima_lab.widgets.upload import UploadExplorer
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning", "error::UserWarning")
 
@@ -47,7 +50,7 @@ def seen(explorer):
 
 
 def check_frame(explorer, move):
-    """No surprise on the status line, and no label beyond the edge of the picture."""
+    """No surprise on the status line, and no label beyond the edge of the picture or on top of another."""
     if explorer.error is not None:
         if not isinstance(explorer.error, InputError):
             raise AssertionError(f"{move}: {explorer.status}") from explorer.error
@@ -58,6 +61,15 @@ def check_frame(explorer, move):
     titles = [ax.title.get_window_extent() for ax in figure.axes if ax.get_title() and ax.get_visible()]
     for box in [drawn, *titles]:
         assert frame.contains(*box.p0) and frame.contains(*box.p1), f"{move}: text is cut off, at {box}"
+    legends = [*figure.legends, *(ax.get_legend() for ax in figure.axes if ax.get_legend())]
+    keys = [legend.get_window_extent() for legend in legends if legend.get_visible()]
+    for one, other in itertools.combinations([*titles, *keys], 2):
+        assert not one.padded(-3).overlaps(other.padded(-3)), f"{move}: titles or legends overlap, at {one}"
+
+
+def smallest_type(figure):
+    """In pixels."""
+    return min(text.get_fontsize() for text in figure.findobj(Text) if text.get_text()) * figure.dpi / 72
 
 
 def check_against_full_redraw(explorer):
@@ -73,6 +85,7 @@ def test_every_control_works_at_both_ends(make):
     explorer = make()
     assert {"image/png", "text/plain"} <= explorer._repr_mimebundle_().keys()
     check_frame(explorer, "the defaults")
+    assert smallest_type(explorer.figure) >= (15 if make is UploadExplorer else 18)
     defaults, first = explorer.values, seen(explorer)
 
     for name, default in defaults.items():
