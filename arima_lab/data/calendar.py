@@ -126,7 +126,8 @@ def calendar_of(index: pd.Index) -> Calendar:
     if np.ptp(ticks % DAY):
         instants = index.as_unit("us").asi8
         step = usual_step(instants)
-        if step or np.diff(instants).min() < 0.9 * DAY:
+        twice_in_a_day = np.diff(instants).min() < 0.9 * DAY and not np.diff(ticks // DAY).all()
+        if step or twice_in_a_day:
             return _within_days(instants, ticks, step)
     return _by_months(ticks // DAY) or _by_days(ticks // DAY)
 

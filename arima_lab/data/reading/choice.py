@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from arima_lab.data.reading.columns import Column
 from arima_lab.data.reading.labels import plain
 from arima_lab.data.reading.options import one_or_several
+from arima_lab.data.reading.times import role_of
 from arima_lab.errors import InputError
 from arima_lab.messages import Message, option
 
@@ -24,8 +25,8 @@ def choose(columns: list[Column], wanted: str | Sequence[str] | None) -> Column:
             + option(delimiter=...)
             + "."
         )
-    usual = [column for column in filled if not column.on_request]
-    matches = usual if wanted is None else matching(columns, wanted)
+    matches = filled if wanted is None else matching(columns, wanted)
+    matches = [column for column in matches if not column.on_request] or matches
     if not matches:
         names = [column.name for column in filled]
         near = [name for name in names if plain(str(wanted)) in plain(name)]
@@ -39,7 +40,7 @@ def choose(columns: list[Column], wanted: str | Sequence[str] | None) -> Column:
         )
     if len(matches) > 1:
         names = [column.name for column in matches]
-        example = next((name for name in names if not _IDENTIFIER.search(name)), names[0])
+        example = next((name for name in names if not (_IDENTIFIER.search(name) or role_of(name))), names[0])
         raise InputError(
             f"The file holds {len(names)} series{'' if wanted is None else f' that match {wanted!r}'}: "
             + _listed(names)

@@ -46,6 +46,7 @@ def columns_of(table: Table, reading: Reading) -> list[Column]:
         numeric.sort(key=lambda j: j < table.times.columns[0])
     keys = _key_columns(table, numeric, text) if table.times.columns else []
     groupings = [keys]  # the ways to split the rows; any after the first is read only on request
+    gathering = reading.duplicates in ("sum", "mean") and table.times.dated
     if keys and _is_scattered(table, keys):
         groupings = [[], *_categories(table, [j for j in keys if j in text])]
     elif keys:
@@ -54,6 +55,11 @@ def columns_of(table: Table, reading: Reading) -> list[Column]:
         numeric = values or numeric  # the other numbers in an agency's long table are codes
         if reading.duplicates in ("sum", "mean"):
             groupings.append([])
+    if gathering:  # a category need not tell rows apart, as when each sale has its own time
+        varying = [j for j in text if len(set(table.body.cells[:, j])) > 1]
+        groupings += [
+            each for each in _categories(table, varying) if len(each) == 1 and each not in groupings
+        ]
     columns = []
     for grouping in groupings:
         for column in _series(table, numeric, text, grouping, reading):
@@ -75,7 +81,8 @@ def _series(
         if parts:
             reading.note("Each year's months or quarters were joined into one series.")
             name = " | ".join(group) or "value"
-            times = np.array([year[:4] + part for year in times for part in parts.values()], object)
+            years = [label.year for cell in times if (label := parse_label(cell))]
+            times = np.array([f"{year}{part}" for year in years for part in parts.values()], object)
             cells, lines = cells[:, list(parts)].ravel(), lines[:, list(parts)].ravel()
             yield Column(name, [name, *labels], group, cells, times, lines)
             continue
@@ -143,9 +150,16 @@ def _spread(cells: Iterable[str]) -> list[str]:
     return [text := cell or text for cell in cells]
 
 
+def _group_labels(table: Table, j: int) -> list[str]:
+    """The labels in a column. A blank means "as above" only if no label is written twice in a row."""
+    cells = table.body.cells[:, j]
+    written_again = (cells[1:] == cells[:-1]) & (cells[1:] != "")
+    return list(cells) if written_again.any() else _spread(cells)
+
+
 def _keyed(table: Table, keys: list[int]) -> list[tuple[str, ...]]:
     """For each row, its time and then its labels in the columns `keys`."""
-    return list(zip(table.times.labels, *(_spread(table.body.cells[:, j]) for j in keys), strict=True))
+    return list(zip(table.times.labels, *(_group_labels(table, j) for j in keys), strict=True))
 
 
 def _key_columns(table: Table, numeric: list[int], text: list[int]) -> list[int]:
@@ -155,7 +169,7 @@ def _key_columns(table: Table, numeric: list[int], text: list[int]) -> list[int]
     codes = [j for j in numeric[:-1] if all(map(str.isalnum, table.body.cells[:, j]))]
     for j in text + codes:
         cells = table.body.cells[:, j]
-        distinct = len(set(_spread(cells)))
+        distinct = len(set(_group_labels(table, j)))
         if not cells[0] or distinct in (1, len(cells)):
             continue
         # A flag or a value that happens to differ must not pass off a duplicate date as a second series.

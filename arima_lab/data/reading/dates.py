@@ -8,10 +8,12 @@ import re
 from collections.abc import Iterable
 from datetime import date, datetime, timedelta
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from arima_lab.data.calendar import calendar_of
 from arima_lab.data.reading.labels import Label, or_without_dates, parse_label
 from arima_lab.data.reading.options import Reading, either
 from arima_lab.errors import InputError
@@ -19,28 +21,35 @@ from arima_lab.errors import InputError
 __all__ = ["day_of_year", "decoded", "with_dates"]
 
 _MONTHS_IN = {"half-yearly": 6, "quarterly": 3}
+_LAST_PART = {"Ymn": 12, "YQn": 4, "YWn": 52}  # by the shape of a year that has been joined to its part
 _EITHER_ORDER = ("nnY", "nnn")
 _ENDS_OF_YEAR = ((1, 1), (12, 31))
 _YEAR, _MONTH = r"((?:1[6-9]|2[01])\d\d)", r"(0[1-9]|1[0-2])"
+_HOUR = rf"((?:19|20)\d\d){_MONTH}([0-3]\d)([01]\d|2[0-4])"  # Unix time begins with 16 or 17
 _PATTERNS = {
     rf"{_YEAR}\.?{_MONTH}": r"\1-\2",
     rf"{_MONTH}\.{_YEAR}": r"\2-\1",
     rf"{_YEAR}{_MONTH}([0-3]\d)": r"\1-\2-\3",
     rf"{_YEAR}\.([1-9]|1[0-2])": r"\1-\2",
+    _HOUR: r"\1-\2-\3 \4:00",
+    rf"{_HOUR}([0-5]\d)": r"\1-\2-\3 \4:\5",
+    rf"{_HOUR}([0-5]\d)([0-5]\d)": r"\1-\2-\3 \4:\5:\6",
 }
-# A year and a number that goes round: the pattern, the numbers that may end a year, and the label.
-_ROUNDS = (
-    (rf"{_YEAR}(\d)", (4,), lambda year, quarter: f"{year} Q{quarter}"),
-    (rf"{_YEAR}(\d\d)", (52, 53), lambda year, week: f"{year} W{week}"),
-    (rf"{_YEAR}[-/]?(\d\d\d)", (365, 366), lambda year, day: day_of_year(year, day)),
-    (r"(\d\d?)[-/](\d\d?)", (12,), lambda year, month: f"M{month} {year:02}"),
-)
 
 
 def day_of_year(year: int, day: int) -> str:
     """The date of that day, counting 1 January as day 1; or "" if the year has no such day."""
     when = date(year, 1, 1) + timedelta(days=day - 1)
     return str(when) if when.year == year else ""
+
+
+# A year and a number that goes round: the pattern, the numbers that may end a year, and the label.
+_ROUNDS = (
+    (rf"{_YEAR}(\d)", (4,), lambda year, quarter: f"{year} Q{quarter}"),
+    (rf"{_YEAR}(\d\d)", (52, 53), lambda year, week: f"{year} W{week}"),
+    (rf"{_YEAR}[-/]?(\d\d\d)", (365, 366), day_of_year),
+    (r"(\d\d?)[-/](\d\d?)", (12,), lambda year, month: f"M{month} {year:02}"),
+)
 
 
 def decoded(cells: list[str], named: bool) -> dict[str, str]:
@@ -69,8 +78,7 @@ def _by_pattern(cells: list[str], named: bool) -> list[str]:
             labels = [re.sub(f"^{pattern}$", label, cell) for cell in cells]
             if any(cell.endswith(".01") for cell in cells):  # so 2020.1 is October with its zero lost
                 labels = [re.sub(r"-1$", "-10", label) for label in labels]
-            keys = [parse_label(label) or () for label in labels]
-            if named or keys in (sorted(keys), sorted(keys, reverse=True)):
+            if named or _in_order([parse_label(label) or () for label in labels]):
                 return labels
     return []
 
@@ -89,7 +97,7 @@ def _by_rounds(cells: list[str]) -> list[str]:
 
 
 def _by_size(cells: list[str], named: bool) -> list[str]:
-    if not all(re.fullmatch(r"\d+([.,]\d+)?", cell) for cell in cells):
+    if not all(re.fullmatch(r"[1-9]\d*([.,]\d+)?", cell) for cell in cells):
         return []
     values = np.array([float(cell.replace(",", ".")) for cell in cells])
     if values.min() >= 1600 and values.max() < 2200:
@@ -115,15 +123,65 @@ def with_dates(
     labels = _year_and_number(labels, reading)
     labels = _day_and_month(labels, reading)
     labels = _with_centuries(labels, reading)
+    _refuse_shifted_years(labels, lines)
+    _refuse_half_swapped(labels)
     kind, used = _one_kind(labels, reading)
     starts = np.array([_start(labels[i], lines[i]) for i in used], "datetime64[us]")
     offsets = [labels[i].offset for i in used]
     if len(set(offsets)) > 1 and len({labels[i].seconds for i in used}) > 1:
         if None in offsets:
             raise InputError("Some times have a time zone and some have none. Write them all one way.")
-        starts -= np.array(offsets, "timedelta64[s]")
-        reading.note("The times have different offsets from UTC, and were converted to UTC.")
+        starts = _on_one_clock(starts, starts - np.array(offsets, "timedelta64[s]"), reading)
     return pd.Series(values[used], starts), kind
+
+
+def _on_one_clock(local: np.ndarray, utc: np.ndarray, reading: Reading) -> np.ndarray:
+    """Opening hours and totals by day follow the local clock. Other times are evenly spaced only in UTC."""
+    by_local, by_utc = (calendar_of(pd.DatetimeIndex(np.unique(times))) for times in (local, utc))
+    whole_days = reading.frequency not in (None, "hourly", "irregular")
+    if whole_days or (by_local.slots and not by_utc.length):
+        reading.note("The times have different offsets from UTC, and were kept on the local clock.")
+        return local
+    reading.note(
+        "The times have different offsets from UTC, and were converted to UTC. A daily pattern that follows "
+        "the local clock shifts where the offset does."
+    )
+    return utc
+
+
+def _refuse_shifted_years(labels: list[Label], lines: np.ndarray) -> None:
+    """December 2015 followed by January 2015 shows a fiscal year. Sorting would scramble its months."""
+    last = _LAST_PART.get(labels[0].shape)
+    if last is None or len({(label.year, label.part) for label in labels}) < 0.9 * len(labels):
+        return
+    steps = np.abs(np.diff([label.part for label in labels]))
+    goes_round = (steps >= last - 1) & (np.diff([label.year for label in labels]) == 0)
+    if len(labels) > 3 and goes_round.any() and np.mean((steps == 1) | (steps >= last - 1)) > 0.9:
+        i = goes_round.argmax()
+        raise InputError(
+            f"Line {lines[i + 1]} has {labels[i + 1].text!r} after {labels[i].text!r}, so the years do not "
+            "seem to be calendar years. Give each value a full date, such as 2020-01 or 2020-01-31."
+        )
+
+
+def _refuse_half_swapped(labels: list[Label]) -> None:
+    """A spreadsheet set for another country swaps day and month where it can, and leaves the rest as text."""
+    as_text = [label for label in labels if label.shape in _EITHER_ORDER]
+    as_dates = [label for label in labels if label.shape == "Ynn"]
+    if not (as_text and as_dates) or any(label.day > 12 for label in as_dates):
+        return
+    as_read = [(label.year, label.part, label.day) for label in labels]
+    swapped = [(x.year, x.day, x.part) if x.shape == "Ynn" else (x.year, x.part, x.day) for x in labels]
+    if all(label.day > 12 for label in as_text) and _in_order(swapped) and not _in_order(as_read):
+        example = next(label.text for label in as_dates if label.day != label.part)
+        raise InputError(
+            f"The dates are written in two ways, as in {as_text[0].text!r} and {example!r}, and the second "
+            "seems to have its day and month swapped by a spreadsheet. Use the file as it was downloaded."
+        )
+
+
+def _in_order(keys: list[Any]) -> bool:
+    return keys in (sorted(keys), sorted(keys, reverse=True))
 
 
 def _year_and_number(labels: list[Label], reading: Reading) -> list[Label]:

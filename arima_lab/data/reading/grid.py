@@ -13,9 +13,16 @@ from typing import Self
 import numpy as np
 
 from arima_lab.data.reading.labels import month_number, parse_label, quarter_number
-from arima_lab.data.reading.numbers import Exact, is_missing, is_number, is_small, marks_in
+from arima_lab.data.reading.numbers import (
+    Exact,
+    is_missing,
+    is_number,
+    is_small,
+    marks_in,
+    numbers_like_codes,
+)
 from arima_lab.data.reading.options import Reading, either
-from arima_lab.data.reading.printed import Rows, aligned_rows, r_rows
+from arima_lab.data.reading.printed import Rows, aligned_rows, r_rows, refuse_shortened, with_dates_whole
 from arima_lab.data.reading.source import decode
 from arima_lab.errors import InputError
 from arima_lab.messages import option
@@ -84,6 +91,7 @@ def read_grid(content: bytes | str, reading: Reading) -> Grid:
     if re.search(r"[\x00-\x08]", text):
         raise InputError("The file is neither text nor a spreadsheet. Save the data as CSV or xlsx.")
     _check_size(text.count("\n"), 1)
+    refuse_shortened(text)
     if rows := r_rows(text, reading):
         reading.note("The text was read as R prints a series.")
         return _grid(rows, "\t")
@@ -94,9 +102,12 @@ def read_grid(content: bytes | str, reading: Reading) -> Grid:
     delimiter = reading.delimiter or (declared[1] if declared else _delimiter(text, reading.decimal))
     if delimiter in _DELIMITERS:
         reading.note(f"The cells are separated by {_DELIMITERS[delimiter]}.")
-    _check_size(1, text.count(delimiter) if delimiter != " " else 1)
-    if delimiter == " " and (rows := aligned_rows(text)):
-        return replace(_grid([(line, [*map(_tidy, row)]) for line, row in rows], " "), aligned=True)
+    if delimiter == " ":
+        text = with_dates_whole(text)
+        if rows := aligned_rows(text):
+            return replace(_grid([(line, [*map(_tidy, row)]) for line, row in rows], " "), aligned=True)
+    else:
+        _check_size(1, text.count(delimiter))
     rows = _split(text, delimiter)
     _refuse_open_quote(rows, delimiter)
     return _grid(rows, delimiter)
@@ -118,6 +129,8 @@ def _grid(numbered: Rows, delimiter: str | None) -> Grid:
     _check_size(len(numbered), columns)
     cells = np.array([row[:columns] + [""] * (columns - len(row)) for _, row in numbered], object)
     kinds = np.fromiter(map(_kind, cells.flat), np.int8).reshape(cells.shape)
+    for j in np.flatnonzero((kinds == _NUMBER).any(axis=0)):
+        kinds[numbers_like_codes(cells[:, j]), j] = _NUMBER
     lines = np.array([line for line, _ in numbered], np.int32)
     return Grid(cells, kinds, np.broadcast_to(lines[:, None], cells.shape), delimiter)
 
@@ -174,7 +187,7 @@ def _delimiter(text: str, decimal: str | None) -> str:
     """The delimiter that turns the most of a sample of lines into dates and numbers."""
     every = [line for line in text.split("\n") if line.strip()]
     every = [line for line in every if not line.startswith("# ")] or every
-    lines = [line[:2000] for line in islice(every, 0, None, len(every) // 150 + 1)]
+    lines = [with_dates_whole(line[:2000]) for line in islice(every, 0, None, len(every) // 150 + 1)]
     shares = {}
     for delimiter in _DELIMITERS:
         rows = [_split(line, delimiter)[0][1] for line in lines if line.strip()]

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from arima_lab.data.reading.dates import decoded, with_dates
-from arima_lab.data.reading.labels import parse_label
+from arima_lab.data.reading.labels import parse_label, runs_backwards
 from arima_lab.data.reading.options import Reading
 from arima_lab.data.reading.timeline import dated_series
 from arima_lab.data.reading.times import names_dates
@@ -27,6 +27,7 @@ def with_dates_read(y: pd.Series) -> pd.Series:
     if index.inferred_type == "floating" and (index == index.to_numpy().round()).all():
         y = y.set_axis(index := index.astype("int64"))
     if not (labels := _labels(index)):
+        _refuse_newest_first(index)
         return y
     try:
         if unread := [label for label in labels if not parse_label(label)]:
@@ -39,6 +40,15 @@ def with_dates_read(y: pd.Series) -> pd.Series:
             "the file with al.read_series, which says: " + error.message
         ) from None
     return read.rename(y.name).rename_axis(index.name)
+
+
+def _refuse_newest_first(index: pd.Index) -> None:
+    if index.inferred_type == "string" and runs_backwards(list(map(str, index[:2000])), margin=0.6):
+        raise InputError(
+            f"The index seems to be newest first, but labels such as {str(index[0])[:40]!r} cannot be read "
+            "as dates. Convert them with pd.to_datetime and its format=, or use y.reset_index(drop=True) if "
+            "the values are already oldest first."
+        )
 
 
 def _standard_dates(index: pd.Index) -> pd.Index | None:
@@ -62,7 +72,7 @@ def _standard_dates(index: pd.Index) -> pd.Index | None:
 def _labels(index: pd.Index) -> list[str]:
     """The labels as a file would write them, if most of them are dates."""
     named = names_dates(str(index.name))
-    sample = [str(label).strip() for label in index[:60]]
+    sample = [str(label).strip() for label in index[:400]]  # enough days to see a year end
     written = index.dtype.kind not in "iuf" and 2 * sum(bool(parse_label(s)) for s in sample) > len(sample)
     if not written and not decoded(sample, named):
         return []

@@ -133,14 +133,17 @@ def parse_label(cell: str) -> Label | None:
     return Label(kind, shape, year, part, day, seconds, offset, cell)
 
 
-def runs_backwards(cells: list[str]) -> bool:
-    """Do labels seem to be newest first? They need not be readable: "Week 9" comes after "Week 8"."""
-    falls = 0
-    for one, other in pairwise(_shape(plain(cell[:50]))[1] for cell in cells[:2000]):
+def runs_backwards(cells: list[str], margin: float = 0) -> bool:
+    """Do labels seem to be newest first? They need not be readable: "Week 9" comes after "Week 8".
+
+    The falls must outnumber the rises by `margin`, as a share of the labels.
+    """
+    falls, cells = 0, cells[:2000]
+    for one, other in pairwise(_shape(plain(cell[:50]))[1] for cell in cells):
         changes = [b - a for a, b in zip(one, other, strict=False) if a != b]
         if len(changes) == 1:
             falls += 1 if changes[0] < 0 else -1
-    return falls > 0
+    return falls > margin * len(cells)
 
 
 def or_without_dates(cells: list[str]) -> str:

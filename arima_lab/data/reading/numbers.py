@@ -9,7 +9,7 @@ from arima_lab.data.reading.options import Reading, either
 from arima_lab.errors import InputError
 from arima_lab.messages import option
 
-__all__ = ["Exact", "is_missing", "is_number", "is_small", "marks_in", "to_floats"]
+__all__ = ["Exact", "is_missing", "is_number", "is_small", "marks_in", "numbers_like_codes", "to_floats"]
 
 _DIGITS = {  # by decimal mark; the second choice for "." is the Indian 12,34,567
     ".": re.compile(r"(?:[1-9]\d{0,2}(?:[,'’ ]\d{3})+|[1-9]\d?(?:,\d\d)+,\d{3}|\d+)(?:\.\d*)?|\.\d+"),
@@ -42,6 +42,12 @@ def is_number(cell: str) -> bool:
     return len(cell) < 50 and _NUMBER.fullmatch(cell) is not None and not _CODE_OR_NUMBER.fullmatch(cell)
 
 
+def numbers_like_codes(column: np.ndarray) -> list[int]:
+    """The rows with a cell such as 3M. It is a number only if the column also has one such as 2.5M."""
+    rows = [i for i, cell in enumerate(column) if len(cell) < 4 and _CODE_OR_NUMBER.fullmatch(cell)]
+    return rows if rows and any(cell.endswith(tuple(_POWERS)) and is_number(cell) for cell in column) else []
+
+
 def is_small(cell: str) -> bool:
     """Does the cell stand for a value too small to report, such as <1?"""
     return _BELOW.fullmatch(cell) is not None
@@ -70,13 +76,13 @@ def to_floats(cells: np.ndarray, lines: np.ndarray, usual_mark: str | None, read
     values = np.full(len(cells), np.nan)
     written = {}
     unread: dict[str, int] = {}
-    scaled = any(cell.endswith(tuple(_POWERS)) and is_number(cell) for cell in cells)
+    like_codes = set(numbers_like_codes(cells))
     for i, cell in enumerate(cells):
         if cell in reading.zero or _ACCOUNTANTS_ZERO.fullmatch(cell):
             values[i] = 0
         elif cell in reading.missing or is_missing(cell):
             continue
-        elif (is_number(cell) or (scaled and len(cell) < 4)) and (parts := _NUMBER.fullmatch(cell)):
+        elif (is_number(cell) or i in like_codes) and (parts := _NUMBER.fullmatch(cell)):
             written[i] = parts
         else:
             unread.setdefault(cell, lines[i])

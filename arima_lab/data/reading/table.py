@@ -100,7 +100,7 @@ def _dated_rows(grid: Grid, times: Times, reading: Reading) -> tuple[int, int]:
         elif _LIVE.fullmatch(label) and not inside and not grid.turned:  # prices of the day in progress
             reading.note(f"Line {line} was left out: {label!r} is no date, and its day is not over.")
             ends.append(i)
-        elif _SUMMARY.search(plain(" ".join(row[:8]))):
+        elif _is_total(row, when):
             totals += i > first
         elif inside or (re.search(r"\d", when) and len(when) <= 20):
             raise InputError(
@@ -110,6 +110,12 @@ def _dated_rows(grid: Grid, times: Times, reading: Reading) -> tuple[int, int]:
     if totals:
         reading.note(f"Totals or averages left out: {totals}.")
     return min(ends), max(ends)
+
+
+def _is_total(row: np.ndarray, when: str) -> bool:
+    """Beside a mistyped date, a word such as "change" is only part of a description."""
+    like_a_date = sum(map(str.isdecimal, when)) >= 6
+    return bool(_SUMMARY.search(plain(when if like_a_date else " ".join(row[:8]))))
 
 
 def _with_empty_periods(grid: Grid, times: Times, first: int, last: int) -> tuple[int, int]:

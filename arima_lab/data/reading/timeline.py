@@ -48,7 +48,9 @@ def dated_series(y: pd.Series, kind: str, reading: Reading) -> tuple[pd.Series, 
     y = _once_each(y.set_axis(_periods(y.index, frequency, reading)), reading, rows)
     if reading.duplicates == "sum":
         _note_partial_sums(rows, frequency, reading)
+    totals = reading.duplicates == "sum" and _are_transactions(rows)
     if frequency == "daily" and _is_trading(y):
+        y = _with_quiet_days(y, reading) if totals else y
         return _trading_days(y, reading), "trading-day"
     if frequency == "hourly" and calendar_of(y.index).slots:
         complete, word = _within_days(y, reading)
@@ -57,18 +59,34 @@ def dated_series(y: pd.Series, kind: str, reading: Reading) -> tuple[pd.Series, 
         step = unit if reading.frequency or len(y) < 3 else usual_step(ticks_of(y.index))
         complete = _with_likely_gaps(y, step, frequency, reading)
         word = frequency if step == unit else f"{step // unit}-{_UNITS[frequency]}"
-    if reading.duplicates == "sum" and len(complete) > len(y) and _are_transactions(rows):
-        reading.note(f"Periods without a row, whose sum was taken to be zero: {len(complete) - len(y)}.")
-        complete = y.reindex(complete.index, fill_value=0.0)
-    return complete, word
+    return _with_zeros(y, complete.index, reading) if totals else complete, word
+
+
+def _with_zeros(totals: pd.Series, periods: pd.Index, reading: Reading) -> pd.Series:
+    if len(periods) > len(totals):
+        reading.note(f"Periods without a row, whose sum was taken to be zero: {len(periods) - len(totals)}.")
+    return totals.reindex(periods, fill_value=0.0)
+
+
+def _with_quiet_days(totals: pd.Series, reading: Reading) -> pd.Series:
+    """Open days without a row are taken as holidays, unless they are too many: then nothing was sold."""
+    days = totals.index
+    every = pd.date_range(days[0], days[-1], freq=calendar_of(totals.dropna().index).step, unit=days.unit)
+    return totals if len(days) >= 0.9 * len(every) else _with_zeros(totals, days.union(every), reading)
 
 
 def numbered_series(y: pd.Series, reading: Reading) -> pd.Series:
     """`y`, whose index counts time in whole numbers, in order and with its gaps."""
+    first, in_order = y.index[0], y.index.is_monotonic_increasing or y.index.is_monotonic_decreasing
     y = _once_each(_oldest_first(y, reading), reading)
     if reading.frequency == "irregular":
         return y.reset_index(drop=True)
     step = 1 if len(y) < 3 else usual_step(ticks_of(y.index))
+    if not step and not in_order:  # sorting would scramble dates such as 20052003
+        raise InputError(
+            f"The times, such as {first}, are neither in order nor evenly spaced. If they are dates, write "
+            "them like 2020-01-31."
+        )
     if not step:
         raise _uneven(y.index)
     y = _with_likely_gaps(y, step, None, reading)

@@ -24,7 +24,7 @@ _ROLES = {  # headings, without accents
     "month": r"month|mon|mo|mm|monat|mois|mes|mese|maand",
     "week": r"week|wk|woche|semaine|semana",
     "day": r"day|dd|dy|tag|jour|dia|giorno|dag",
-    "day of year": r"doy|yday|jday|day.?of.?(the.)?year|julian.?day",
+    "day of year": r"doy|yday|jday|day.?of.?(the.)?y(ea)?r|julian.?day",
     "hour": r"hour|hr|stunde|heure",
     "time": r"t|ds|(date.?)?time(.?stamp|.period)?|period[eo]?|datum|fecha|zeit|(.*[ _])?date|year.?month",
 }
@@ -36,6 +36,20 @@ _PARTS = {  # what another column may add: the kind of label that it goes with, 
     "day": ("monthly", "-"),
     "hour": ("daily", " "),
 }
+_NUMBERED_PARTS = {
+    "week": (r"((?:19|20)\d\d)[-/]?([0-5]\d)", r"\1 W\2"),
+    "quarter": (r"((?:19|20)\d\d)[-/]?0([1-4])", r"\1 Q\2"),
+}
+
+
+class _Candidate(NamedTuple):
+    """A column that may tell the time."""
+
+    j: int
+    cells: np.ndarray
+    numbers: list[str]
+    role: str | None
+    named: bool  # by its heading or by the caller, so that less evidence is needed
 
 
 class Times(NamedTuple):
@@ -57,7 +71,7 @@ class Times(NamedTuple):
 
 def role_of(heading: str) -> str | None:
     """The part of a date that a heading names, or "time" for the whole."""
-    text = plain(heading).lstrip("# ")
+    text = plain(heading).lstrip("#% ").rstrip(",")
     return next((role for role, pattern in _ROLES.items() if re.fullmatch(pattern, text)), None)
 
 
@@ -128,34 +142,97 @@ def _role(grid: Grid, j: int) -> str | None:
 
 
 def _times_in(grid: Grid, j: int, named: bool) -> Times | None:
-    """Column `j` as written dates, as dates in code, as years, or as a count of time."""
+    """Column `j` as time, in the first way that fits. `named` is whether the caller asked for this column."""
     cells, role = grid.cells[:, j], _role(grid, j)
-    numbers = list(cells[grid.numbers[:, j]])
-    named = named or role is not None
+    column = _Candidate(j, cells, list(cells[grid.numbers[:, j]]), role, named or role is not None)
+    if times := _as_weeks_or_quarters(column):
+        return times
     if _has_written_dates(cells, grid.numbers[:, j]):
         return _with_parts(grid, j, cells)
-    if named or j == 0:
-        dashed = [cell for cell in cells if re.fullmatch(r"\d+[-/]\d+", cell)]  # 1-01 or 2020-045
-        codes = dashed if 2 * len(dashed) > len(cells) else numbers
-        if coded := decoded(codes, named):
-            times = _with_parts(grid, j, (coded.get(cell, "") for cell in cells))
-            return times._replace(evident=named or codes is dashed)
-    if role == "year" and is_count(list(dict.fromkeys(numbers))) and len(set(numbers)) < 100:
-        times = _with_parts(grid, j, (str(2000 + int(cell)) if cell in numbers else "" for cell in cells))
-        if len(times.columns) > 1:  # years 1, 2, 3 with their months
-            return times
+    return (
+        _as_codes(grid, column)
+        or _as_numbered_years(grid, column)
+        or _as_years(grid, column)
+        or _as_count(grid, column)
+        or _as_fractions_of_years(grid, column)
+    )
+
+
+def _as_weeks_or_quarters(column: _Candidate) -> Times | None:
+    """202003 or 2020-03 is no month under the heading "week", nor under "quarter" if the parts end at 4."""
+    if column.role not in _NUMBERED_PARTS:
+        return None
+    pattern, label = _NUMBERED_PARTS[column.role]
+    codes = [cell for cell in column.cells if cell[:4].isdecimal()]
+    if not codes or not all(re.fullmatch(pattern, cell) for cell in codes):
+        return None
+    return Times(_readable(re.sub(f"^{pattern}$", label, cell) for cell in column.cells), [column.j])
+
+
+def _as_codes(grid: Grid, column: _Candidate) -> Times | None:
+    """Dates that look like numbers. Under no telling heading they must come first, or be like 20200131."""
+    j, cells, numbers, _, named = column
+    if not (named or j == 0 or all(re.fullmatch(r"(19|20)\d{4,12}", cell) for cell in numbers)):
+        return None
+    dashed = [cell for cell in cells if re.fullmatch(r"\d+[-/]\d+", cell)]  # 1-01 or 2020-045
+    codes = dashed if (named or j == 0) and 2 * len(dashed) > len(cells) else numbers
+    if not (coded := decoded(codes, named)):
+        return None
+    times = _with_parts(grid, j, (coded.get(cell, "") for cell in cells))
+    return times._replace(evident=named or codes is dashed)
+
+
+def _as_numbered_years(grid: Grid, column: _Candidate) -> Times | None:
+    """Years 1, 2, 3, if their months or quarters are beside them."""
+    if column.role != "year":
+        return None
+    years = list(dict.fromkeys(column.numbers))
+    if len(years) >= 100 or not is_count(years):
+        return None
+    labels = (str(2000 + int(cell)) if cell in years else "" for cell in column.cells)
+    times = _with_parts(grid, column.j, labels)
+    return times if len(times.columns) > 1 else None
+
+
+def _as_years(grid: Grid, column: _Candidate) -> Times | None:
+    j, cells, numbers, role, named = column
     years = [int(cell[:4]) for cell in numbers if re.match(r"[12]\d{3}(\.0$|$|[^\d.,])", cell)]
     alone = cells[grid.numbers.sum(axis=1) == 1] if role == "year" else []
     footnotes = sum(len(cell) == 1 and cell.isdecimal() for cell in alone)
-    if years and len(years) >= 0.7 * (len(numbers) - footnotes) and "999" not in numbers:  # not a long count
-        times = _with_parts(grid, j, (cell.removesuffix(".0") for cell in cells))
-        if named or years_in_step(years) or (len(times.columns) > 1 and len(set(years)) == 1):
-            return times._replace(evident=named)
-    if numbers and all(re.fullmatch(r"-?\d{1,15}", cell) for cell in numbers):
-        timed = named and (role in (None, "time", "year") or len(set(numbers)) == len(numbers))
-        if timed or (j == 0 and is_count(numbers)):
-            return Times(np.where(grid.numbers[:, j], cells, ""), [j], dated=False, evident=named)
+    long_count = "999" in numbers
+    if not years or len(years) < 0.7 * (len(numbers) - footnotes) or long_count:
+        return None
+    times = _with_parts(grid, j, (cell.removesuffix(".0") for cell in cells))
+    parts_of_one_year = len(times.columns) > 1 and len(set(years)) == 1
+    return times._replace(evident=named) if named or years_in_step(years) or parts_of_one_year else None
+
+
+def _as_count(grid: Grid, column: _Candidate) -> Times | None:
+    j, cells, numbers, role, named = column
+    if not numbers or not all(re.fullmatch(r"-?\d{1,15}", cell) for cell in numbers):
+        return None
+    timed = named and (role in (None, "time", "year") or len(set(numbers)) == len(numbers))
+    if timed or (j == 0 and is_count(numbers)):
+        return Times(np.where(grid.numbers[:, j], cells, ""), [j], dated=False, evident=named)
     return None
+
+
+def _as_fractions_of_years(grid: Grid, column: _Candidate) -> Times | None:
+    """2020.019, 2020.038, ... name no days exactly, but they do count the steps and show their order."""
+    j, _, numbers, _, named = column
+    if not (named or j == 0) or len(numbers) < 12:
+        return None
+    if not all(re.fullmatch(r"(1[6-9]|2[01])\d\d(\.\d+)?", cell) for cell in numbers):
+        return None
+    differences = np.diff(np.array(numbers, float))
+    step = np.median(differences)
+    longest = 1 if named else 0.05  # a slow trend must not pass for time
+    if not 0 < abs(step) < longest or np.mean(np.abs(differences / step - 1) < 0.25) < 0.8:
+        return None
+    counts = np.r_[0, np.rint(differences / abs(step)).cumsum()].astype(int)
+    labels = np.full(len(grid.cells), "", object)
+    labels[grid.numbers[:, j]] = (counts - counts.min()).astype(str)
+    return Times(labels, [j], dated=False, evident=named)
 
 
 def _has_written_dates(cells: np.ndarray, numbers: np.ndarray) -> bool:
@@ -202,21 +279,18 @@ def _split_days(grid: Grid, years: Times) -> Times | None:
     j, rows = years.columns[0], np.flatnonzero(years.labels)
     if len(rows) < 3 or not years.labels[rows[0]].isdecimal():
         return None
-    top = rows[0]
     for month, day in (j + 1, j + 2), (j - 1, j - 2), (j - 2, j - 1):
         if not 0 <= min(month, day) < max(month, day) < grid.cells.shape[1]:
             continue
-        if (
-            top
-            and grid.widths[top - 1] >= grid.widths[top]
-            and not _is_vague(grid.cells[top - 1, day], "time")
-        ):
+        if not _has_vague_heading(grid, rows[0], day, "time"):
             continue
         months, days = grid.cells[rows, month], [cell.rstrip(",.") for cell in grid.cells[rows, day]]
         if not all(re.fullmatch(r"[0-3]?\d", cell) for cell in days):
             continue
         steps = np.abs(np.diff([int(cell) for cell in days]))[months[1:] == months[:-1]]
-        if len(steps) > 0.6 * len(rows) and np.isin(steps, (1, 7)).mean() > 0.6:
+        days_or_weeks = len(steps) > 0.6 * len(rows) and np.isin(steps, (1, 7)).mean() > 0.6
+        first_of_each_month = day < month < j and set(days) <= {"1", "01"}
+        if days_or_weeks or first_of_each_month:
             labels = years.labels.copy()
             labels[rows] = _readable(map("-".join, zip(labels[rows], months, days, strict=True)))
             if labels[rows].all():
@@ -224,7 +298,11 @@ def _split_days(grid: Grid, years: Times) -> Times | None:
     return None
 
 
-def _is_vague(heading: str, role: str) -> bool:
+def _has_vague_heading(grid: Grid, top: int, j: int, role: str) -> bool:
+    """Does the row above `top` leave it open that column `j` has this role? A short row may be misplaced."""
+    if top == 0 or grid.widths[top - 1] < grid.widths[top]:
+        return True
+    heading = grid.cells[top - 1, j]
     return is_missing(heading) or role_of(heading) in ("time", role)
 
 
@@ -236,7 +314,7 @@ def _joined(grid: Grid, times: Times, role: str) -> Times:
     nearby = [j for j in range(min(grid.cells.shape[1], first + 8)) if j not in times.columns]
     for j in sorted(nearby, key=lambda j: abs(j - first - 0.1)):
         cells = grid.cells[:, j]
-        numeric = _role(grid, j) == role or (abs(j - first) == 1 and _cycles(cells, labelled[0], role))
+        numeric = _role(grid, j) == role or (abs(j - first) == 1 and _cycles(grid, labelled[0], j, role))
         if sum(bool(_part(cell, role, numeric)) for cell in cells[sample]) < 0.7 * len(sample):
             continue
         labels, above = [], ""
@@ -248,18 +326,19 @@ def _joined(grid: Grid, times: Times, role: str) -> Times:
             else:
                 labels.append(above + _PARTS[role][1] + part if above and part else "")
         joined = Times(_readable(labels), [*times.columns, j])
-        if joined.distinct > times.distinct:
+        within_one_month = role == "month" and joined.distinct == 1  # its days are still to come
+        if joined.distinct > times.distinct or within_one_month:
             return joined
     return times
 
 
-def _cycles(cells: np.ndarray, first_row: int, role: str) -> bool:
-    """Under no heading, or a vague one, do the numbers go round 1 to 12 (or 1 to 4, or 1 to 365)?"""
+def _cycles(grid: Grid, top: int, j: int, role: str) -> bool:
+    """Do the numbers go round 1 to 365; or, under a vague heading or none, 1 to 12 or 1 to 4?"""
     ends = {"month": (12,), "quarter": (4,), "day of year": (365, 366)}.get(role, ())
-    numbers = [int(cell) for cell in cells[first_row:] if cell.isdecimal() and len(cell) < 10]
-    heading = cells[first_row - 1] if first_row else ""
-    vague = _is_vague(heading, role.removesuffix(" of year"))
-    if len(numbers) < 2 or (length := max(numbers)) not in ends or not vague:
+    numbers = [int(cell) for cell in grid.cells[top:, j] if cell.isdecimal() and len(cell) < 10]
+    if len(numbers) < 2 or (length := max(numbers)) not in ends:
+        return False
+    if role != "day of year" and not _has_vague_heading(grid, top, j, role):
         return False
     return bool(np.isin(np.diff(numbers) % length, (1, length - 1)).mean() > 0.7)
 
