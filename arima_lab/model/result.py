@@ -131,7 +131,7 @@ class Fit(Displayed):
         found = self.regression.outliers
         columns = {"when": [outlier.when for outlier in found], "kind": [outlier.kind for outlier in found]}
         effects = self._effects[len(self._effects) - len(found) :]
-        return pd.DataFrame(columns | {"effect": effects, "t": self._outlier_tvalues})
+        return summary.DatedTable(columns | {"effect": effects, "t": self._outlier_tvalues})
 
     @property
     def regression_errors(self) -> pd.Series:

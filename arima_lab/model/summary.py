@@ -1,6 +1,7 @@
 """What a fitted model says of itself when it is shown."""
 
-from typing import TYPE_CHECKING
+from numbers import Integral
+from typing import TYPE_CHECKING, Any, Self
 
 import pandas as pd
 
@@ -10,7 +11,7 @@ from arima_lab.model.times import spelled
 if TYPE_CHECKING:
     from arima_lab.model.result import Fit
 
-__all__ = ["describe", "outliers_by_date"]
+__all__ = ["DatedTable", "describe", "outliers_by_date"]
 
 
 def describe(fit: "Fit") -> list[str | pd.DataFrame]:
@@ -34,6 +35,19 @@ def describe(fit: "Fit") -> list[str | pd.DataFrame]:
     )
     parts.append(f"Shock variance {fit.sigma2:.4g}, log-likelihood {fit.loglik:.2f}; {criteria}")
     return parts + [f"Warning: {warning}" for warning in fit.warnings]
+
+
+class DatedTable(pd.DataFrame):
+    """A DataFrame whose `round` passes over a column of dates, where pandas would warn about it."""
+
+    @property
+    def _constructor(self) -> type["DatedTable"]:
+        return DatedTable
+
+    def round(self, decimals: Any = 0, *args: Any, **kwargs: Any) -> Self:
+        if isinstance(decimals, Integral):
+            decimals = dict.fromkeys(self.select_dtypes("number"), decimals)
+        return super().round(decimals, *args, **kwargs)
 
 
 def outliers_by_date(outliers: pd.DataFrame, most: int = 12) -> str:

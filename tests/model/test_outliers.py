@@ -123,3 +123,13 @@ def test_a_search_names_the_months_of_a_lockdown():
     y = PROCESS.simulate(96, seed=2) + 200
     y[80:84] *= [0.15, 0.3, 0.55, 0.7]
     assert found(al.select(y, period=12, outliers=True)) == [[month, "additive"] for month in range(80, 84)]
+
+
+@pytest.mark.filterwarnings("error")
+def test_the_table_is_rounded_without_a_warning_about_its_dates():
+    y = al.datasets.load("airline").astype(float)
+    y["1955-03"] *= 3
+    table = al.fit(y, AIRLINE, "log", outliers=True).outliers
+    for rounded in table.round(2), table.head(9).round(2):
+        assert rounded["t"].tolist() == np.round(table["t"].to_numpy(), 2).tolist()
+        assert (rounded["when"] == "1955-03").any()
