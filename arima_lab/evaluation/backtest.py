@@ -69,7 +69,8 @@ def backtest(
         True redoes everything, selection included, at every origin. False does it at the first origin and
         then only feeds the model newer values, through its ``.apply``.
     period, transform
-        As in `al.select`. "auto" chooses the transform inside each training window.
+        As in `al.select`, for models and for methods given by name. "auto" chooses the transform inside each
+        training window. A function of your own gets the series as it is, and applies its own transform.
     level
         Of the intervals whose coverage is measured.
     regressors

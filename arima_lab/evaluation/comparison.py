@@ -68,7 +68,7 @@ def compare(
         Whether each method chooses and fits afresh at every origin. By default it does, unless that would be
         slow: a series of over 400 values, or a period over 12.
     period, transform, level
-        As in `al.backtest`. Every method gets the same transform.
+        As in `al.backtest`. Every method gets the same transform, except a function of your own.
     progress
         Show a progress bar.
 

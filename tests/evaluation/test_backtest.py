@@ -120,3 +120,11 @@ def test_one_bad_series_does_not_end_a_panel(capsys):
     assert list(alone.table["series"]) == [3, 3, 3]
     shared = al.backtest_many(panel, "(0,1,1)", horizon=4, n_jobs=2, progress=False)
     pd.testing.assert_frame_equal(alone.scores, shared.scores)
+
+
+def test_a_function_of_your_own_gets_the_series_untransformed(y):
+    methods = {"own": lambda train: al.fit(train, AIRLINE), "model": AIRLINE}
+    result = al.backtest(y, methods, horizon=3, transform="log")
+    for name, transform in ("own", None), ("model", "log"):
+        right = al.fit(y[:-3], AIRLINE, transform).forecast(3)["forecast"]
+        np.testing.assert_allclose(rows(result, name)["forecast"], right)
