@@ -86,7 +86,8 @@ def _logs_fit_better(fit: Fit, period: int) -> bool:
 
 def readable(forecast: pd.DataFrame) -> pd.DataFrame:
     """A forecast as text for reading, with three figures across its narrowest interval."""
-    width = (forecast["upper"] - forecast["lower"]).min()
+    widths = (forecast["upper"] - forecast["lower"])[forecast["lower"] != 0]  # a floor cuts intervals short
+    width = widths.min() if len(widths) else forecast["upper"].max() or 1
     decimals = next((places for places in range(12) if width * 10**places >= 100), 12)
     shown = forecast.map(f"{{:,.{decimals}f}}".format)
     return shown.set_axis(forecast.index.astype(str)).rename_axis(None)

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
-from inspect import signature
 from typing import Any
 
 from arima_lab.errors import InputError, one_of
@@ -18,7 +17,7 @@ from arima_lab.selection.cautions import with_cautions
 from arima_lab.selection.criteria import select_by_criterion
 from arima_lab.selection.dea import select_by_dea
 from arima_lab.selection.discriminant import select_by_discriminant
-from arima_lab.selection.preparation import better_transform
+from arima_lab.selection.preparation import better_transform, refuse_unknown
 from arima_lab.selection.result import Selection
 from arima_lab.selection.screening import select_by_screening
 
@@ -31,6 +30,7 @@ CHOOSERS: dict[str, Callable[..., Selection]] = {
     "discriminant": select_by_discriminant,
 }
 METHODS = tuple(CHOOSERS)
+_SETTLED = ("y", "period", "transform", "regression", "search")
 
 
 @checked
@@ -102,7 +102,8 @@ def select(
     'ARIMA(0,1,1)(0,1,1)[12] on logs'
     """
     chooser = CHOOSERS[one_of("method", method, METHODS)]
-    _refuse_unknown(method, options)
+    if method != "screening":  # that takes any limit of `al.screen`, and checks those itself
+        refuse_unknown(f"Selection by {method}", options, chooser, settled=_SETTLED)
     series = as_series(y)
     period = resolve_period(series, period)
     regression, search = Regression.of(regressors, y, series), search_for(outliers, critical, runs=True)
@@ -118,12 +119,3 @@ def select(
         transform = better_transform(series, period, regression, search)
     selection = chooser(series, period=period, transform=transform, **options)
     return with_cautions(selection, period, outliers=search is None)
-
-
-def _refuse_unknown(method: str, options: dict[str, Any]) -> None:
-    parameters = signature(CHOOSERS[method]).parameters
-    if any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters.values()):
-        return
-    known = [name for name in parameters if name not in ("y", "period", "transform", "regression", "search")]
-    if unknown := [name for name in options if name not in known]:
-        raise InputError(f"Selection by {method} has no option {unknown[0]!r}. It has {', '.join(known)}.")

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from inspect import signature
 from typing import Any
 
 import pandas as pd
@@ -24,13 +23,13 @@ from arima_lab.model.transforms import Transform
 from arima_lab.selection import seasons
 from arima_lab.selection.cautions import with_cautions
 from arima_lab.selection.criteria import CriterionSelection, among, select_by_criterion
-from arima_lab.selection.preparation import general_fit, on_better_scale, regression_errors
+from arima_lab.selection.preparation import general_fit, on_better_scale, refuse_unknown, regression_errors
 
 __all__ = ["AutoSelection", "auto"]
 
 LONG = 2000  # values; a longer series is searched stepwise, shows its progress, and needs starker outliers
 FINALISTS = 12
-_SETTLED = ("criterion", "y", "period", "transform", "average", "progress", "regression", "search")
+_SETTLED = ("y", "options", "criterion", "regression", "search")
 
 
 @checked
@@ -87,7 +86,7 @@ def auto(
     >>> print(*nile.outliers.loc[0, ["when", "kind"]])
     1899 level shift
     """
-    _refuse_unknown(options)
+    refuse_unknown("al.auto", options, auto, select_by_criterion, settled=_SETTLED)
     series = as_series(y)
     own, search = Regression.of(regressors, y, series), search_for(outliers, critical, runs=True)
     if search and critical is None and len(series) > LONG:
@@ -161,13 +160,6 @@ class AutoSelection(CriterionSelection):
     def _parts(self) -> list[str | pd.DataFrame]:
         shown = self.table[self.table["weight"] > 0].head(5)[["k", "aicc", "weight"]].round({"weight": 3})
         return [f"The automatic method chose {self.label}.", *self.notes, shown]
-
-
-def _refuse_unknown(options: dict[str, Any]) -> None:
-    known = [name for name in signature(select_by_criterion).parameters if name not in _SETTLED]
-    if unknown := [name for name in options if name not in known]:
-        own = [name for name in signature(auto).parameters if name not in ("y", "options")]
-        raise InputError(f"al.auto has no option {unknown[0]!r}. It has {', '.join(own + known)}.")
 
 
 def _first_look(

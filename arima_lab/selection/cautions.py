@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import replace
+from functools import lru_cache
 from math import sqrt
 from typing import TypeVar
 
@@ -61,6 +62,7 @@ def cautions_about(fit: Fit, period: int, *, outliers: bool = True, automatic: b
     return said
 
 
+@lru_cache(maxsize=1)  # a report asks again about the fit that was just chosen
 def overlooked(fit: Fit, period: int) -> Fit | None:
     """A model of the recent values with the outliers that `fit` ignores; None if there are none.
 

@@ -1,9 +1,11 @@
-"""What is settled before a search when there are regressors or outliers: the transform, d and D.
+"""What is settled before a search: its options, and with regressors or outliers the transform, d and D.
 
-Outliers spoil all three choices, so they are first found under a general model and taken out.
+Outliers spoil those three choices, so they are first found under a general model and taken out.
 """
 
+from collections.abc import Callable, Collection, Iterable
 from contextlib import suppress
+from inspect import signature
 
 import numpy as np
 import pandas as pd
@@ -19,7 +21,15 @@ from arima_lab.model.spec import Spec
 from arima_lab.model.stationarity import choose_transform
 from arima_lab.model.transforms import Transform
 
-__all__ = ["better_transform", "general_fit", "on_better_scale", "regression_errors"]
+__all__ = ["better_transform", "general_fit", "on_better_scale", "refuse_unknown", "regression_errors"]
+
+
+def refuse_unknown(who: str, options: Iterable[str], *takers: Callable, settled: Collection[str]) -> None:
+    """Refuse an option that is no parameter of the `takers`. The `settled` ones are not the user's to set."""
+    names = dict.fromkeys(name for taker in takers for name in signature(taker).parameters)
+    known = [name for name in names if name not in settled]
+    if unknown := [name for name in options if name not in known]:
+        raise InputError(f"{who} has no option {unknown[0]!r}. It has {', '.join(known)}.")
 
 
 def general_fit(

@@ -5,7 +5,8 @@ import pandas as pd
 import pytest
 
 import arima_lab as al
-from arima_lab.reporting.summary import cautions
+from arima_lab.model.outliers import OutlierSearch
+from arima_lab.reporting.summary import cautions, readable
 
 RNG = np.random.default_rng
 
@@ -173,3 +174,18 @@ def test_the_next_best_is_offered_when_no_model_is_adequate():
 def test_a_season_that_was_switched_off_is_named_by_its_own_length():
     beer = al.datasets.panel("aus_quarterly")["prod_beer"].dropna()
     assert "yearly cycle (period 4)" in said(al.auto(beer, period=1))
+
+
+def test_a_report_does_not_look_for_outliers_again(monkeypatch):
+    y, _ = monthly()
+    y["2019-03"] *= 10
+    plain = al.select(y, max_order=1)
+    monkeypatch.setattr(OutlierSearch, "run", lambda *_: pytest.fail("searched again"))
+    assert "2019-03" in " ".join(cautions(plain, plain.forecast()))
+
+
+@pytest.mark.parametrize(
+    ("rows", "shown"), [([[4.0864, 0.6738, 7.4989], [0, 0, 0]], "4.09"), ([[250.04, 0, 700.0]], "250")]
+)
+def test_a_forecast_at_its_floor_is_shown_with_few_decimals(rows, shown):
+    assert readable(pd.DataFrame(rows, columns=["forecast", "lower", "upper"])).iloc[0, 0] == shown
