@@ -46,20 +46,20 @@ def columns_of(table: Table, reading: Reading) -> list[Column]:
         numeric.sort(key=lambda j: j < table.times.columns[0])
     keys = _key_columns(table, numeric, text) if table.times.columns else []
     groupings = [keys]  # the ways to split the rows; any after the first is read only on request
-    gathering = reading.duplicates in ("sum", "mean") and table.times.dated
+    gathering = reading.duplicates in ("sum", "mean")
     if keys and _is_scattered(table, keys):
         groupings = [[], *_categories(table, [j for j in keys if j in text])]
     elif keys:
         numeric = [j for j in numeric if j not in keys]
         values = [j for j in numeric if table.has_heading(j, _VALUE)]
         numeric = values or numeric  # the other numbers in an agency's long table are codes
-        if reading.duplicates in ("sum", "mean"):
+        if gathering:
             groupings.append([])
-    if gathering:  # a category need not tell rows apart, as when each sale has its own time
+    if gathering and table.times.dated:  # a category tells no rows apart if each sale has its own time
         varying = [j for j in text if len(set(table.body.cells[:, j])) > 1]
-        groupings += [
-            each for each in _categories(table, varying) if len(each) == 1 and each not in groupings
-        ]
+        for category in _categories(table, varying):
+            if len(category) == 1 and category not in groupings:
+                groupings.append(category)
     columns = []
     for grouping in groupings:
         for column in _series(table, numeric, text, grouping, reading):

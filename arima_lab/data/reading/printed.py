@@ -1,8 +1,8 @@
 """Text that was printed to be looked at: R's time series, and tables lined up with spaces."""
 
 import re
+from collections import Counter
 from itertools import pairwise
-from statistics import mode
 
 from arima_lab.data.reading.labels import month_number, parse_label, quarter_number
 from arima_lab.data.reading.numbers import is_missing, is_number
@@ -19,7 +19,6 @@ _Words = list[re.Match[str]]
 _R_PREFIX = re.compile(r"(?m)^(?:#[#>] ?(?=\s*\S)|> .*)")  # knitr's or reprex's mark; a command at the prompt
 _R_VECTOR = re.compile(r" *\[\d+\]((?: +\S+)+) *")
 _R_START = re.compile(r"Start = (?:c\()?(\d+)(?:, (\d+)\))? *\n.*\nFrequency = (\d+)")
-_R_TITLE = re.compile(r"(?m)^ *(Time Series:|(Start|End|Frequency) = .*) *$")
 _R_LABELS = {1: "{year}", 4: "Q{part} {year:02}", 12: "M{part} {year:02}"}  # by frequency
 _WORD = re.compile(r"[^ ]+")
 _HARD_SPACE = re.compile(r"(?<!\d)\xa0|\xa0(?!\d{3}\b)")  # from a web page, and not between thousands
@@ -62,7 +61,7 @@ def _r_vector(lines: list[tuple[int, str]], start: re.Match[str] | None, reading
     for number, line in lines:
         if found := _R_VECTOR.fullmatch(line):
             values += [(number, value) for value in found[1].split()]
-        elif not _R_TITLE.fullmatch(line):
+        elif not re.match(r"Time Series:|(Start|End|Frequency) = ", line.strip()):
             return []
     if not values:
         return []
@@ -158,9 +157,12 @@ def _is_data(words: _Words) -> bool:
 
 def _without_prose(data: dict[int, _Words]) -> dict[int, _Words]:
     """Without titles that are full of figures, and a word such as "Provisional" after a few of the rows."""
-    usual = mode(map(len, data.values()))
+    lengths = Counter(map(len, data.values()))
+    usual = lengths.most_common(1)[0][0]
     top = next(i for i, words in data.items() if len(words) == usual)
-    rows = {i: words for i, words in data.items() if i >= top or _prose(words) <= _prose(data[top]) + 1}
+    titles = [i for i in data if i < top and lengths[len(data[i])] == 1]  # a long name would come again
+    titles = [i for i in titles if _prose(data[i]) > _prose(data[top]) + 1]
+    rows = {i: words for i, words in data.items() if i not in titles}
     remarked = {}
     for i, words in rows.items():
         if len(words) == usual + 1 and words[-1][0].isalpha() and not words[-2][0].isalpha():
