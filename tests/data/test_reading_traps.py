@@ -197,3 +197,54 @@ def test_an_unreadable_index_is_refused_only_if_it_is_newest_first():
     names = y.set_axis([f"id{number}" for number in np.random.default_rng(0).permutation(48)])
     for order in names, names[::-1]:
         assert_same(as_series(order), order)
+
+
+@pytest.mark.parametrize("zone", ["Europe/London", "Europe/Berlin"])
+@pytest.mark.parametrize("right", [DAYS, WEEKS, MONTHS], ids=["days", "weeks", "months"])
+def test_local_midnights_written_in_utc_keep_their_dates(zone, right):
+    local = right.to_timestamp() if right is MONTHS else right
+    in_utc = local.tz_localize(zone).tz_convert("UTC")
+    assert_same(al.read_series(written("date,y", in_utc, "{t:%Y-%m-%dT%H:%M:%SZ},{v}")), right)
+
+
+def test_two_readings_each_night_are_not_midnights():
+    times = DAYS.index[:30].repeat(2) + pd.to_timedelta([22, 23] * 30, unit="h")
+    y = al.read_series(written("date,y", series(times), "{t:%Y-%m-%dT%H:%M:%SZ},{v}"))
+    assert list(y.index) == list(times)
+
+
+def orders_with_birthdays():
+    rng = np.random.default_rng(0)
+    ordered = pd.Timestamp("2021-01-01") + pd.to_timedelta(np.sort(rng.integers(0, 730, 900)), unit="D")
+    born = pd.Timestamp("1950-01-01") + pd.to_timedelta(rng.integers(0, 18_000, 900), unit="D")
+    return pd.DataFrame({"Ordered": ordered, "Born": born, "Amount": rng.integers(1, 99, 900)})
+
+
+@pytest.mark.parametrize("columns", [["Ordered", "Born", "Amount"], ["Born", "Amount", "Ordered"]])
+def test_birthdays_do_not_date_the_orders(columns):
+    table, monthly = orders_with_birthdays(), {"frequency": "monthly", "duplicates": "sum"}
+    text = table[columns].to_csv(index=False)
+    with pytest.raises(al.InputError, match="different years") as refusal:
+        al.read_series(text, "Amount", **monthly)
+    named = {"time": f"column {columns.index('Ordered') + 1}"}
+    assert named in refusal.value.message.options
+    totals = table["Amount"].groupby(table["Ordered"].dt.to_period("M")).sum()
+    assert_same(al.read_series(text, "Amount", **monthly, **named), totals)
+
+
+@pytest.mark.parametrize("frequency", ["daily", "weekly", "monthly"])
+@pytest.mark.parametrize("year", [2012, 2031])
+def test_a_mistyped_year_among_transactions_adds_no_years_of_zeros(frequency, year):
+    table = orders_with_birthdays()[["Ordered", "Amount"]]
+    table.loc[40, "Ordered"] = pd.Timestamp(year, 2, 15)
+    with pytest.raises(al.InputError, match=f"{year}-02.* is far from all the other dates"):
+        al.read_series(table.to_csv(index=False), frequency=frequency, duplicates="sum")
+
+
+def test_unread_parts_of_a_year_are_not_called_duplicates():
+    text = "year,month,y\n" + "\n".join(
+        f"{2015 + i // 12}/{16 + i // 12},{i % 12 + 1},{i}.5" for i in range(48)
+    )
+    with pytest.raises(al.InputError, match="give each a full date") as refusal:
+        al.read_series(text, "y")
+    assert {"duplicates": "first"} not in refusal.value.message.options

@@ -132,7 +132,17 @@ def with_dates(
         if None in offsets:
             raise InputError("Some times have a time zone and some have none. Write them all one way.")
         starts = _on_one_clock(starts, starts - np.array(offsets, "timedelta64[s]"), reading)
+    elif set(offsets) == {0} and _are_midnights_in_utc(starts):
+        reading.note("The times look like midnights of a local clock written in UTC, and were read so.")
+        starts = pd.DatetimeIndex(starts).ceil("D").to_numpy()
     return pd.Series(values[used], starts), kind
+
+
+def _are_midnights_in_utc(times: np.ndarray) -> bool:
+    """In UTC, London's days begin at 0:00 or, in summer, at 23:00 the day before. Berlin's an hour sooner."""
+    distinct = pd.DatetimeIndex(np.unique(times))
+    hours = set((distinct - distinct.normalize()) / pd.Timedelta(hours=1))
+    return hours in ({23, 0}, {22, 23}) and not distinct.ceil("D").has_duplicates
 
 
 def _on_one_clock(local: np.ndarray, utc: np.ndarray, reading: Reading) -> np.ndarray:

@@ -63,6 +63,14 @@ def dated_series(y: pd.Series, kind: str, reading: Reading) -> tuple[pd.Series, 
 
 
 def _with_zeros(totals: pd.Series, periods: pd.Index, reading: Reading) -> pd.Series:
+    places = periods.get_indexer(totals.index)
+    for lone, beside in ((0, 1), (-1, -2)) if len(totals) > 3 else ():
+        if abs(places[lone] - places[beside]) > max(12, len(periods) / 2):
+            raise InputError(
+                f"Most of the series would be zeros, because {shown(totals.index[lone])} is far from all the "
+                f"other dates, of which the nearest is {shown(totals.index[beside])}. Correct it, or delete "
+                "its rows."
+            )
     if len(periods) > len(totals):
         reading.note(f"Periods without a row, whose sum was taken to be zero: {len(periods) - len(totals)}.")
     return totals.reindex(periods, fill_value=0.0)
@@ -141,6 +149,11 @@ def _once_each(y: pd.Series, reading: Reading, rows: pd.Index | None = None) -> 
     problem = f"The date {shown(repeated[0])} appears more than once (with {values}). "
     if rows is None and (advice := _gathering(y.index)) and _are_transactions(y.index):
         raise InputError(problem + "If the rows are transactions, pass " + advice + ".")
+    if y.index.dtype.kind == "M" and y.index.is_year_start.all() and len(y) >= 4 * y.index.nunique():
+        raise InputError(
+            problem + "If the rows are parts of a year, give each a full date, such as 2020-01. For one "
+            "value a year, pass " + either("duplicates", ["mean", "sum"]) + "."
+        )
     choices = either("duplicates", ["first", "last", "mean", "sum"])
     raise InputError(problem + "Remove the duplicates, or pass " + choices + ".")
 

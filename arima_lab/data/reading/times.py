@@ -24,7 +24,7 @@ _ROLES = {  # headings, without accents
     "month": r"month|mon|mo|mm|monat|mois|mes|mese|maand",
     "week": r"week|wk|woche|semaine|semana",
     "day": r"day|dd|dy|tag|jour|dia|giorno|dag",
-    "day of year": r"doy|yday|jday|day.?of.?(the.)?y(ea)?r|julian.?day",
+    "day of year": r"doy|yday|jday|day.?of.?(the.)?y(ea)?r|julian(.?day)?",
     "hour": r"hour|hr|stunde|heure",
     "time": r"t|ds|(date.?)?time(.?stamp|.period)?|period[eo]?|datum|fecha|zeit|(.*[ _])?date|year.?month",
 }
@@ -113,7 +113,26 @@ def _best(grid: Grid, found: list[Times]) -> Times:
     for other in found:
         if other is not best and other.dated and other.evident and other.distinct > distinct / 2:
             _refuse_second_table(grid, best, other)
+        if other is not best and other.dated and other.evident and other.distinct > 12:
+            _refuse_other_era(best, other)
     return best
+
+
+def _refuse_other_era(best: Times, other: Times) -> None:
+    """Birthdays outnumber the days of the orders. They show themselves as shuffled, and of other years."""
+    years, others = (
+        np.array([label.year for label in map(parse_label, times.labels[:2000]) if label])
+        for times in (best, other)
+    )
+    steps = np.diff(years)
+    shuffled = min(np.sum(steps > 0), np.sum(steps < 0)) > len(steps) / 4
+    if shuffled and np.isin(years, others).mean() < 0.5:
+        left, right = sorted([best.columns[0] + 1, other.columns[0] + 1])
+        raise InputError(
+            f"Columns {left} and {right} hold dates of different years. Say which of them to use: "
+            + either("time", [f"column {left}", f"column {right}"])
+            + "."
+        )
 
 
 def _refuse_second_table(grid: Grid, one: Times, other: Times) -> None:
