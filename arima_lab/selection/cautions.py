@@ -79,7 +79,8 @@ def overlooked(fit: Fit, period: int) -> Fit | None:
 
 
 def _outlier_caution(found: Fit) -> str:
-    some, them = ("One value is", "it") if len(found.outliers) == 1 else ("Some values are", "them")
+    one = len(found.outliers) == 1 and found.outliers["kind"].iloc[0] == "additive"
+    some, them = ("One value is", "it") if one else ("Some values are", "them")
     harm = f"The model takes {them} as ordinary, which bends its forecast and widens its interval."
     remedy = (
         "If a value is a mistake, correct it. Otherwise use " + AUTO + in_python(" or outliers=True") + "."

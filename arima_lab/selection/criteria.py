@@ -200,7 +200,8 @@ class CriterionSelection(Selection):
 
     def _parts(self) -> list[str | pd.DataFrame]:
         accepted = self.table[self.table["verdict"].isin(["chosen", "accepted"])]
-        shown = accepted.head(5)[["k", *CRITERIA, "delta", "weight"]].round({"delta": 2, "weight": 3})
+        shown = accepted.head(5)[["k", *CRITERIA, "delta", "weight"]].round({"weight": 3})
+        shown["delta"] = shown["delta"].map("{:.2f}".format)
         heading = (
             f"{self.method.upper().replace('CC', 'Cc')} chose {self.label} from {len(self.table)} candidates."
         )

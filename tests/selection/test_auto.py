@@ -189,3 +189,10 @@ def test_a_report_does_not_look_for_outliers_again(monkeypatch):
 )
 def test_a_forecast_at_its_floor_is_shown_with_few_decimals(rows, shown):
     assert readable(pd.DataFrame(rows, columns=["forecast", "lower", "upper"])).iloc[0, 0] == shown
+
+
+def test_the_caution_for_a_level_shift_does_not_call_it_one_value():
+    y = pd.Series(np.random.default_rng(0).normal(100, 1, 80))
+    shifted, mistyped = y + 30 * (y.index >= 60), y + 30 * (y.index == 60)
+    assert "Some values are far from the pattern: 60 (level shift)" in al.select(shifted).cautions[0]
+    assert "One value is far from the pattern: 60 (additive)" in al.select(mistyped).cautions[0]
