@@ -62,15 +62,21 @@ def dated_series(y: pd.Series, kind: str, reading: Reading) -> tuple[pd.Series, 
     return _with_zeros(y, complete.index, reading) if totals else complete, word
 
 
-def _with_zeros(totals: pd.Series, periods: pd.Index, reading: Reading) -> pd.Series:
-    places = periods.get_indexer(totals.index)
-    for lone, beside in ((0, 1), (-1, -2)) if len(totals) > 3 else ():
+def _refuse_stray_end(dates: pd.Index, periods: pd.Index) -> None:
+    """A mistyped year puts the first or the last date far from the rest."""
+    if len(dates) <= 3:
+        return
+    places = periods.get_indexer(dates)
+    for lone, beside in (0, 1), (-1, -2):
         if abs(places[lone] - places[beside]) > max(12, len(periods) / 2):
             raise InputError(
-                f"Most of the series would be zeros, because {shown(totals.index[lone])} is far from all the "
-                f"other dates, of which the nearest is {shown(totals.index[beside])}. Correct it, or delete "
-                "its rows."
+                f"Most of the series would be zeros, because {shown(dates[lone])} is far from all the other "
+                f"dates, of which the nearest is {shown(dates[beside])}. Correct it, or delete its rows."
             )
+
+
+def _with_zeros(totals: pd.Series, periods: pd.Index, reading: Reading) -> pd.Series:
+    _refuse_stray_end(totals.index, periods)
     if len(periods) > len(totals):
         reading.note(f"Periods without a row, whose sum was taken to be zero: {len(periods) - len(totals)}.")
     return totals.reindex(periods, fill_value=0.0)

@@ -111,9 +111,11 @@ def _best(grid: Grid, found: list[Times]) -> Times:
     if distinct < np.count_nonzero(best.labels):  # an order's date comes before that of its delivery
         best = next(times for times in found if merit(times) >= (*kind, 0.8 * distinct))
     for other in found:
-        if other is not best and other.dated and other.evident and other.distinct > distinct / 2:
+        if other is best or not (other.dated and other.evident):
+            continue
+        if other.distinct > distinct / 2:
             _refuse_second_table(grid, best, other)
-        if other is not best and other.dated and other.evident and other.distinct > 12:
+        if other.distinct > 12:
             _refuse_other_era(best, other)
     return best
 
@@ -127,12 +129,7 @@ def _refuse_other_era(best: Times, other: Times) -> None:
     steps = np.diff(years)
     shuffled = min(np.sum(steps > 0), np.sum(steps < 0)) > len(steps) / 4
     if shuffled and np.isin(years, others).mean() < 0.5:
-        left, right = sorted([best.columns[0] + 1, other.columns[0] + 1])
-        raise InputError(
-            f"Columns {left} and {right} hold dates of different years. Say which of them to use: "
-            + either("time", [f"column {left}", f"column {right}"])
-            + "."
-        )
+        raise _which_dates(best, other, "dates of different years. Say which of them to use")
 
 
 def _refuse_second_table(grid: Grid, one: Times, other: Times) -> None:
@@ -141,12 +138,14 @@ def _refuse_second_table(grid: Grid, one: Times, other: Times) -> None:
     differ = np.array([a not in b and b not in a for a, b in zip(one.labels, other.labels, strict=True)])
     numbers = grid.numbers[differ][:1]
     if one.beside(other.beside(numbers))[:, left:right].any() and numbers[:, right + 1 :].any():
-        raise InputError(
-            f"Columns {left + 1} and {right + 1} hold different dates, as if two tables stood side by side. "
-            "Say which belong to your series: "
-            + either("time", [f"column {left + 1}", f"column {right + 1}"])
-            + "."
-        )
+        held = "different dates, as if two tables stood side by side. Say which belong to your series"
+        raise _which_dates(one, other, held)
+
+
+def _which_dates(one: Times, other: Times, held: str) -> InputError:
+    left, right = sorted([one.columns[0] + 1, other.columns[0] + 1])
+    choices = either("time", [f"column {left}", f"column {right}"])
+    return InputError(f"Columns {left} and {right} hold {held}: " + choices + ".")
 
 
 def _has_numbers(grid: Grid, times: Times) -> bool:
